@@ -1,0 +1,36 @@
+EXTENSION = miqptw
+EXTVERSION = $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" miqptw.control)
+
+MODULE_big = miqptw
+SOLVER_SOURCES = $(wildcard src/core/*.c src/esoc/*.c)
+OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c))
+DATA_built = build/miqptw--$(EXTVERSION).sql
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=miqptw --encoding=UTF8 --no-locale
+EXTRA_CLEAN = build
+
+# Without contraction every machine rounds alike, so shards agree. No math function needs errno.
+NUMERIC_CFLAGS = -ffp-contract=off -fno-math-errno
+# Modules share one symbol namespace, and PostgreSQL hides ours by itself only from 16.
+PG_CPPFLAGS = -Isrc -DPGDLLEXPORT='__attribute__((visibility("default")))'
+PG_CFLAGS = -std=gnu11 -fvisibility=hidden $(NUMERIC_CFLAGS)
+SOLVER_LIBS = -lm
+SHLIB_LINK = $(SOLVER_LIBS)
+
+# Nothing here gains from JIT inlining, and the bitcode would need clang.
+override with_llvm = no
+
+PG_CONFIG ?= pg_config
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
+
+override CFLAGS += -Wno-declaration-after-statement
+
+HEADER_FILES = $(wildcard src/*/*.h)
+$(OBJS): $(HEADER_FILES) Makefile
+
+$(DATA_built): $(sort $(wildcard sql/extension/[0-9]*.sql))
+	mkdir -p $(@D)
+	cat $^ > $@
+
+include test/programs.mk

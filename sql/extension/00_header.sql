@@ -1,0 +1,2 @@
+\echo Use "CREATE EXTENSION miqptw" to load this file. \quit
+

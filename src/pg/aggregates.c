@@ -1,0 +1,90 @@
+/* The aggregates over a series. They share one transition function, which only collects rows. */
+#include "pg/points.h"
+
+#include "catalog/pg_type.h"
+#include "utils/lsyscache.h"
+
+#include "pg/esoc_options.h"
+
+#define FIRST_CAPACITY 32
+
+static NullableDatum argument(FunctionCallInfo fcinfo, int index)
+{
+    return index < 0 ? NULL_DATUM : fcinfo->args[index];
+}
+
+SQL_FUNCTION(esoc_collect)
+{
+    MemoryContext group_context;
+
+    if (!AggCheckCallContext(fcinfo, &group_context))
+        elog(ERROR, "esoc_collect called outside an aggregate");
+    if (!fcinfo->flinfo->fn_extra) {
+        Aggref *call = AggGetAggref(fcinfo);
+
+        fcinfo->flinfo->fn_extra = signature_of(fcinfo->flinfo, 1, call ? call->args : NIL);
+    }
+
+    const Signature *signature = fcinfo->flinfo->fn_extra;
+    NullableDatum options = argument(fcinfo, signature->options_argument);
+    Input *input = PG_ARGISNULL(0) ? input_create(group_context, signature->time_argument >= 0,
+                                                  FIRST_CAPACITY, options)
+                                   : (Input *)PG_GETARG_POINTER(0);
+
+    if (signature->options_can_vary)
+        input_check_options(input, options);
+    input_append(input, signature->time_type, argument(fcinfo, signature->time_argument),
+                 argument(fcinfo, signature->value_argument));
+    PG_RETURN_POINTER(input);
+}
+
+static const Input *collected(FunctionCallInfo fcinfo)
+{
+    if (!AggCheckCallContext(fcinfo, NULL))
+        elog(ERROR, "final function called outside an aggregate");
+    return (const Input *)PG_GETARG_POINTER(0);
+}
+
+/* Looks the result's descriptor up once a query, not once a group. */
+static TupleDesc result_descriptor(FunctionCallInfo fcinfo, TupleDesc (*look_up)(Oid type))
+{
+    FmgrInfo *function = fcinfo->flinfo;
+
+    if (!function->fn_extra) {
+        MemoryContext caller = MemoryContextSwitchTo(function->fn_mcxt);
+
+        function->fn_extra = look_up(get_func_rettype(function->fn_oid));
+        MemoryContextSwitchTo(caller);
+    }
+    return function->fn_extra;
+}
+
+SQL_FUNCTION(esoc_detect_final)
+{
+    Host host = backend_host(CurrentMemoryContext);
+    Points points = points_fit(&host, collected(fcinfo));
+
+    PG_RETURN_ARRAYTYPE_P(points_array(&points, result_descriptor(fcinfo, point_descriptor)));
+}
+
+static TupleDesc model_descriptor(Oid type)
+{
+    static const Oid columns[] = {INT8OID, INT8OID, INT8OID, FLOAT8OID, FLOAT8OID, JSONBOID};
+
+    return record_descriptor(type, columns, lengthof(columns));
+}
+
+SQL_FUNCTION(esoc_fit_final)
+{
+    Host host = backend_host(CurrentMemoryContext);
+    EsocFit fit = points_fit(&host, collected(fcinfo)).fit;
+    Record model;
+
+    record_set(&model, 0, Int64GetDatum(fit.series.n), false);
+    record_set(&model, 1, Int64GetDatum(fit.n_outliers), false);
+    record_set(&model, 2, Int64GetDatum(fit.n_shifts), false);
+    record_set_number(&model, 3, fit.objective);
+    record_set_number(&model, 4, fit.options.noise);
+    record_set(&model, 5, JsonbPGetDatum(esoc_options_to_jsonb(&fit.options)), false);
+    return record_datum(result_descriptor(fcinfo, model_descriptor), &model);
+}

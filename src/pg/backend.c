@@ -1,0 +1,48 @@
+#include "pg/backend.h"
+
+#include "miscadmin.h"
+
+PG_MODULE_MAGIC;
+
+static void *allocate(void *context, size_t bytes)
+{
+    return MemoryContextAllocHuge(context, bytes);
+}
+
+static void release(void *context, void *block)
+{
+    (void)context;
+    pfree(block);
+}
+
+static void check_interrupts(void *context)
+{
+    (void)context;
+    CHECK_FOR_INTERRUPTS();
+}
+
+static void raise_error(void *context, const Failure *failure)
+{
+    static const int sqlstates[] = {
+        [STATUS_INVALID_INPUT] = ERRCODE_INVALID_PARAMETER_VALUE,
+        [STATUS_OUT_OF_RANGE] = ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE,
+        [STATUS_LIMIT_EXCEEDED] = ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+        [STATUS_OUT_OF_MEMORY] = ERRCODE_OUT_OF_MEMORY,
+        [STATUS_CHECK_FAILED] = ERRCODE_INTERNAL_ERROR,
+    };
+
+    (void)context;
+    ereport(ERROR, errcode(sqlstates[failure->status]), errmsg("%s", failure->message),
+            errdetail("%s", failure->detail), failure->hint ? errhint("%s", failure->hint) : 0);
+}
+
+Host backend_host(MemoryContext context)
+{
+    return (Host){
+        .allocate = allocate,
+        .release = release,
+        .poll = check_interrupts,
+        .fail = raise_error,
+        .context = context,
+    };
+}
