@@ -184,3 +184,32 @@ void envelope_min(Host *host, const Envelope *first, const Envelope *second, dou
              second->pieces[j].right);
     out->count = (int)(output.end - out->pieces);
 }
+
+/* The recursion is as deep as the logarithm of `count`. */
+static Envelope lowest_of(Host *host, const Parabola *parabolas, int count, double bias)
+{
+    Envelope lowest = {0};
+
+    if (count <= 1) {
+        envelope_reserve(host, &lowest, 1);
+        if (count == 1 && parabolas->left < parabolas->right)
+            lowest.pieces[lowest.count++] = *parabolas;
+        return lowest;
+    }
+
+    Envelope first = lowest_of(host, parabolas, count / 2, bias);
+    Envelope second = lowest_of(host, parabolas + count / 2, count - count / 2, bias);
+
+    envelope_min(host, &first, &second, bias, &lowest);
+    host_free(host, first.pieces);
+    host_free(host, second.pieces);
+    return lowest;
+}
+
+void envelope_of_any(Host *host, Envelope *parabolas, double bias)
+{
+    Envelope lowest = lowest_of(host, parabolas->pieces, parabolas->count, bias);
+
+    host_free(host, parabolas->pieces);
+    *parabolas = lowest;
+}

@@ -1,7 +1,6 @@
 /*
  * The lower envelope of parabolas on a line: pieces in ascending order, each the lowest on its own
- * interval. Where intervals leave a hole, no optimal solution passes. Every operation is linear in
- * the number of pieces.
+ * interval. Where intervals leave a hole, no optimal solution passes.
  */
 #ifndef MIQPTW_CORE_ENVELOPE_H
 #define MIQPTW_CORE_ENVELOPE_H
@@ -62,5 +61,11 @@ void envelope_of_images(Envelope *images, double kernel_curvature);
 /* out = min(first, second). `second` has to be lower by more than `bias` to win. */
 void envelope_min(Host *host, const Envelope *first, const Envelope *second, double bias,
                   Envelope *out);
+
+/*
+ * Turns parabolas on any intervals, in any order, into their lower envelope, in place. It takes a
+ * logarithm longer than one pass. Ties go to the earlier one, as in envelope_min().
+ */
+void envelope_of_any(Host *host, Envelope *parabolas, double bias);
 
 #endif

@@ -3,11 +3,13 @@
 
 #include <float.h>
 
-#define MAX_PIECES 20000
+#define MAX_PIECES 5000
 /* Well below SHORTLIST_LENGTH, so that the search does not change its way at every row. */
 #define FEW_PIECES 6
 /* Cuts only save time, so they keep well clear of rounding error. */
 #define CUT_MARGIN 1e-7
+/* In squared noise units. Only levels some 1e10 noise units from the centre get there. */
+#define MOST_BLUR 1e-10
 
 /* Until a child is known to survive, its tag holds the parent's event and this row's kind. */
 #define KIND_BITS 2
@@ -49,8 +51,9 @@ static inline Past past_of(const Parabola *piece)
 
 static inline Parabola piece_of(Past past, double left, double right, int32_t event, RowKind kind)
 {
-    return (Parabola){1 / past.variance, 0, past.cost, past.mean, left, right,
-                      event << KIND_BITS | kind};
+    int32_t tag = event << KIND_BITS | (int32_t)kind;
+
+    return (Parabola){1 / past.variance, 0, past.cost, past.mean, left, right, tag};
 }
 
 static inline void extend(Search *search, const Row *row, RowKind kind, Envelope *children)
@@ -58,6 +61,7 @@ static inline void extend(Search *search, const Row *row, RowKind kind, Envelope
     const Parabola *parents = search->envelope.pieces;
     int count = search->envelope.count;
     LevelMap map = level_map(row, kind);
+    double blur = 0;
 
     envelope_reserve(search->host, children, count);
     for (int i = 0; i < count; i++) {
@@ -73,11 +77,16 @@ static inline void extend(Search *search, const Row *row, RowKind kind, Envelope
         /* Rounding must not open a hole, which every later row would widen. */
         if (i > 0 && parents[i - 1].right == parent->left)
             left = lesser(left, children->pieces[i - 1].right);
+        blur = greater(blur, square(margin) * parent->curvature);
         children->pieces[i] =
             piece_of(past_after(row, past_of(parent), kind, 0), left, right, parent->tag, kind);
     }
     children->count = count;
-    envelope_of_images(children, map.kernel_curvature);
+    /* Where a margin can span a whole piece, images cross twice and one pass would lose it. */
+    if (blur > MOST_BLUR)
+        envelope_of_any(search->host, children, search->tolerance);
+    else
+        envelope_of_images(children, map.kernel_curvature);
 }
 
 static void merge_one(Search *search, Parabola piece)
@@ -164,9 +173,9 @@ static void take_row(Search *search, const Row *row, int t)
         envelope_min(search->host, &search->kept, &search->flagged, search->tolerance,
                      &search->envelope);
         if (search->shift_penalty < INFINITY)
-            merge_one(search, piece_of(past_after_shift(row, search->best.past,
-                                                        search->shift_penalty),
-                                       search->low, search->high, search->best.event, ROW_SHIFT));
+            merge_one(search,
+                      piece_of(past_after_shift(row, search->best.past, search->shift_penalty),
+                               search->low, search->high, search->best.event, ROW_SHIFT));
     }
     settle(search, t);
 }

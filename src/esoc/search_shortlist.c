@@ -42,6 +42,7 @@ int search_by_shortlist(Search *search, int t)
 
         int parents = count;
         int best = 0;
+        int32_t best_event = list[0].event;
 
         for (int i = 0; i < parents; i++) {
             children[i] = past_after_kept(&row, list[i].past);
@@ -72,7 +73,7 @@ int search_by_shortlist(Search *search, int t)
             else if (i < 2 * parents)
                 event = history_add(&search->history, events[i - parents], t, ROW_OUTLIER);
             else
-                event = history_add(&search->history, events[0], t, ROW_SHIFT);
+                event = history_add(&search->history, best_event, t, ROW_SHIFT);
             list[i == best ? 0 : count++] = (Candidate){child, event};
         }
     }

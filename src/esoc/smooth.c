@@ -57,8 +57,7 @@ double esoc_smooth(Host *host, const EsocModel *model, const uint8_t *kinds, Smo
         out.level[t] += (future.mean - out.level[t]) * (ratio / (1 + ratio));
         if (curvature > NO_CURVATURE) {
             out.expected[t] = expectation.mean;
-            out.reach[t] =
-                sqrt(lambda * (curvature + row.mu2 / row.variance)) / curvature;
+            out.reach[t] = sqrt(lambda * (curvature + row.mu2 / row.variance)) / curvature;
         } else {
             out.expected[t] = out.level[t];
             out.reach[t] = INFINITY;

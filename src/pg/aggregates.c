@@ -2,6 +2,7 @@
 #include "pg/points.h"
 
 #include "catalog/pg_type.h"
+#include "funcapi.h"
 #include "utils/lsyscache.h"
 
 #include "pg/esoc_options.h"
@@ -45,8 +46,8 @@ static const Input *collected(FunctionCallInfo fcinfo)
     return (const Input *)PG_GETARG_POINTER(0);
 }
 
-/* Looks the result's descriptor up once a query, not once a group. */
-static TupleDesc result_descriptor(FunctionCallInfo fcinfo, TupleDesc (*look_up)(Oid type))
+/* Looks the result's type up once a query, not once a group. */
+static const RecordType *result_type(FunctionCallInfo fcinfo, RecordType *(*look_up)(Oid type))
 {
     FmgrInfo *function = fcinfo->flinfo;
 
@@ -64,27 +65,27 @@ SQL_FUNCTION(esoc_detect_final)
     Host host = backend_host(CurrentMemoryContext);
     Points points = points_fit(&host, collected(fcinfo));
 
-    PG_RETURN_ARRAYTYPE_P(points_array(&points, result_descriptor(fcinfo, point_descriptor)));
+    PG_RETURN_ARRAYTYPE_P(points_array(&points, result_type(fcinfo, point_type)));
 }
 
-static TupleDesc model_descriptor(Oid type)
+static RecordType *model_type(Oid type)
 {
     static const Oid columns[] = {INT8OID, INT8OID, INT8OID, FLOAT8OID, FLOAT8OID, JSONBOID};
 
-    return record_descriptor(type, columns, lengthof(columns));
+    return record_type(type, columns, lengthof(columns));
 }
 
 SQL_FUNCTION(esoc_fit_final)
 {
     Host host = backend_host(CurrentMemoryContext);
     EsocFit fit = points_fit(&host, collected(fcinfo)).fit;
-    Record model;
+    Datum values[] = {
+        Int64GetDatum(fit.series.n),       Int64GetDatum(fit.n_outliers),
+        Int64GetDatum(fit.n_shifts),       Float8GetDatum(fit.objective),
+        Float8GetDatum(fit.options.noise), JsonbPGetDatum(esoc_options_to_jsonb(&fit.options)),
+    };
+    bool nulls[lengthof(values)] = {[4] = isnan(fit.options.noise)};
 
-    record_set(&model, 0, Int64GetDatum(fit.series.n), false);
-    record_set(&model, 1, Int64GetDatum(fit.n_outliers), false);
-    record_set(&model, 2, Int64GetDatum(fit.n_shifts), false);
-    record_set_number(&model, 3, fit.objective);
-    record_set_number(&model, 4, fit.options.noise);
-    record_set(&model, 5, JsonbPGetDatum(esoc_options_to_jsonb(&fit.options)), false);
-    return record_datum(result_descriptor(fcinfo, model_descriptor), &model);
+    return HeapTupleGetDatum(
+        heap_form_tuple(result_type(fcinfo, model_type)->descriptor, values, nulls));
 }

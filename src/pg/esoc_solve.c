@@ -7,6 +7,11 @@
 
 #include "pg/arrays.h"
 
+typedef struct Solved {
+    Points points;
+    const RecordType *type;
+} Solved;
+
 static Input *read_array(FunctionCallInfo fcinfo)
 {
     ArrayType *array = PG_ARGISNULL(0) ? NULL : PG_GETARG_ARRAYTYPE_P(0);
@@ -32,19 +37,20 @@ SQL_FUNCTION(esoc_solve)
 
         MemoryContext caller = MemoryContextSwitchTo(calls->multi_call_memory_ctx);
         Input *input = read_array(fcinfo);
-        Points *points = palloc(sizeof(Points));
+        Solved *solved = palloc(sizeof(Solved));
 
-        *points = points_fit(&input->host, input);
-        calls->user_fctx = points;
+        solved->points = points_fit(&input->host, input);
+        solved->type = point_type(get_func_rettype(fcinfo->flinfo->fn_oid));
+        calls->user_fctx = solved;
         calls->max_calls = input->n;
-        calls->tuple_desc = point_descriptor(get_func_rettype(fcinfo->flinfo->fn_oid));
         MemoryContextSwitchTo(caller);
     }
     calls = SRF_PERCALL_SETUP();
     if (calls->call_cntr == calls->max_calls)
         SRF_RETURN_DONE(calls);
 
-    Datum point = points_datum(calls->user_fctx, calls->tuple_desc, (int)calls->call_cntr);
+    const Solved *solved = calls->user_fctx;
+    Datum point = points_datum(&solved->points, solved->type, (int)calls->call_cntr);
 
     SRF_RETURN_NEXT(calls, point);
 }

@@ -121,27 +121,16 @@ SortedInput input_sort(Host *host, const Input *input)
     return sorted;
 }
 
-static uint8 oddities_at(const SortedInput *sorted, int position)
+GivenRow input_row(const SortedInput *sorted, int position)
 {
-    return sorted->input->oddities[sorted->order ? sorted->order[position] : position];
-}
-
-NullableDatum input_time(const SortedInput *sorted, int position)
-{
-    uint8 oddities = oddities_at(sorted, position);
-
-    if (!sorted->input->has_times || oddities & NULL_TIME)
-        return NULL_DATUM;
-
-    TimestampTz time = sorted->series.times[position];
+    const Series *series = &sorted->series;
+    uint8 oddities = sorted->input->oddities[sorted->order ? sorted->order[position] : position];
 
     StaticAssertStmt(NO_TIME == DT_NOEND, "a row without a time must read as infinity");
-    return (NullableDatum){TimestampTzGetDatum(oddities & TIME_BEFORE_ALL ? DT_NOBEGIN : time),
-                           false};
-}
-
-NullableDatum input_value(const SortedInput *sorted, int position)
-{
-    return (NullableDatum){Float8GetDatum(sorted->series.values[position]),
-                           oddities_at(sorted, position) & NULL_VALUE};
+    return (GivenRow){
+        .time = !series->times || oddities & TIME_BEFORE_ALL ? DT_NOBEGIN : series->times[position],
+        .value = series->values[position],
+        .time_is_null = !series->times || oddities & NULL_TIME,
+        .value_is_null = oddities & NULL_VALUE,
+    };
 }

@@ -49,9 +49,15 @@ void input_check_options(const Input *input, NullableDatum options);
 
 SortedInput input_sort(Host *host, const Input *input);
 
+typedef struct GivenRow {
+    TimestampTz time;
+    double value;
+    bool time_is_null;
+    bool value_is_null;
+} GivenRow;
+
 /* A row as it was given, by its position in the series. */
-NullableDatum input_time(const SortedInput *sorted, int position);
-NullableDatum input_value(const SortedInput *sorted, int position);
+GivenRow input_row(const SortedInput *sorted, int position);
 
 #define NULL_DATUM ((NullableDatum){.value = 0, .isnull = true})
 

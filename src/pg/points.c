@@ -2,14 +2,14 @@
 
 #include "catalog/pg_type.h"
 
-TupleDesc point_descriptor(Oid type)
+RecordType *point_type(Oid type)
 {
     static const Oid columns[POINT_COLUMNS] = {
         INT8OID, TIMESTAMPTZOID, FLOAT8OID, FLOAT8OID, BOOLOID,
         BOOLOID, FLOAT8OID,      FLOAT8OID, FLOAT8OID, FLOAT8OID,
     };
 
-    return record_descriptor(type, columns, POINT_COLUMNS);
+    return record_type(type, columns, POINT_COLUMNS);
 }
 
 Points points_fit(Host *host, const Input *input)
@@ -20,34 +20,31 @@ Points points_fit(Host *host, const Input *input)
     return points;
 }
 
-static void fill_point(const void *source, int position, Record *record)
+static RecordWriter fill_point(const void *source, int position, RecordWriter writer)
 {
     const Points *points = source;
-    NullableDatum time = input_time(&points->sorted, position);
-    NullableDatum value = input_value(&points->sorted, position);
+    GivenRow row = input_row(&points->sorted, position);
     EsocPoint point = esoc_point(&points->fit, position);
 
-    record_set(record, POINT_N, Int64GetDatum(position + 1), false);
-    record_set(record, POINT_TS, time.value, time.isnull);
-    record_set(record, POINT_VALUE, value.value, value.isnull);
-    record_set_number(record, POINT_SMOOTHED, point.smoothed);
-    record_set(record, POINT_IS_OUTLIER, BoolGetDatum(point.is_outlier), !point.judged);
-    record_set(record, POINT_IS_SHIFT, BoolGetDatum(point.is_shift), !point.judged);
-    record_set_number(record, POINT_CLEANED, point.cleaned);
-    record_set_number(record, POINT_SCORE, point.score);
-    record_set_number(record, POINT_LOWER_BOUND, point.lower_bound);
-    record_set_number(record, POINT_UPPER_BOUND, point.upper_bound);
+    record_put_int64(&writer, position + 1, false);
+    record_put_int64(&writer, row.time, row.time_is_null);
+    record_put(&writer, &row.value, sizeof(row.value), row.value_is_null);
+    record_put_number(&writer, point.smoothed);
+    record_put_bool(&writer, point.is_outlier, !point.judged);
+    record_put_bool(&writer, point.is_shift, !point.judged);
+    record_put_number(&writer, point.cleaned);
+    record_put_number(&writer, point.score);
+    record_put_number(&writer, point.lower_bound);
+    record_put_number(&writer, point.upper_bound);
+    return writer;
 }
 
-Datum points_datum(const Points *points, TupleDesc descriptor, int position)
+Datum points_datum(const Points *points, const RecordType *type, int position)
 {
-    Record record;
-
-    fill_point(points, position, &record);
-    return record_datum(descriptor, &record);
+    return record_datum(type, fill_point, points, position);
 }
 
-ArrayType *points_array(const Points *points, TupleDesc descriptor)
+ArrayType *points_array(const Points *points, const RecordType *type)
 {
-    return record_array(descriptor, points->sorted.series.n, fill_point, points);
+    return record_array(type, fill_point, points, points->sorted.series.n);
 }

@@ -25,11 +25,11 @@ typedef struct Points {
 } Points;
 
 /* `type` is esoc_point or its array type. */
-TupleDesc point_descriptor(Oid type);
+RecordType *point_type(Oid type);
 
 Points points_fit(Host *host, const Input *input);
 
-Datum points_datum(const Points *points, TupleDesc descriptor, int position);
-ArrayType *points_array(const Points *points, TupleDesc descriptor);
+Datum points_datum(const Points *points, const RecordType *type, int position);
+ArrayType *points_array(const Points *points, const RecordType *type);
 
 #endif

@@ -1,14 +1,12 @@
 #include "pg/record.h"
 
-#include "access/htup_details.h"
-#include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
-TupleDesc record_descriptor(Oid type, const Oid *column_types, int n_columns)
+RecordType *record_type(Oid type, const Oid *column_types, int n_columns)
 {
     Oid element = get_element_type(type);
     TupleDesc descriptor = lookup_rowtype_tupdesc_copy(OidIsValid(element) ? element : type, -1);
@@ -21,21 +19,45 @@ TupleDesc record_descriptor(Oid type, const Oid *column_types, int n_columns)
                 errmsg("type %s does not have the columns that miqptw gave it",
                        format_type_be(descriptor->tdtypeid)),
                 errhint("Undo any ALTER TYPE, or run ALTER EXTENSION miqptw UPDATE."));
-    return descriptor;
+
+    RecordType *result = palloc(sizeof(RecordType));
+    bool *nulls = memset(palloc(n_columns), true, n_columns);
+
+    result->descriptor = descriptor;
+    result->blank = heap_form_tuple(descriptor, palloc0(n_columns * sizeof(Datum)), nulls)->t_data;
+    return result;
 }
 
-Datum record_datum(TupleDesc descriptor, Record *record)
+static Size widest_record(const RecordType *type)
 {
-    return HeapTupleGetDatum(heap_form_tuple(descriptor, record->values, record->nulls));
+    return type->blank->t_hoff + type->descriptor->natts * sizeof(int64);
 }
 
-ArrayType *record_array(TupleDesc descriptor, int count,
-                        void (*fill)(const void *source, int index, Record *record),
-                        const void *source)
+/* Returns the record's length. It always has a null bitmap, which saves a pass to find out. */
+static Size write_record(char *place, const RecordType *type, RecordFill fill, const void *source,
+                         int index)
 {
-    /* No column is wider than eight bytes, padding included. */
-    Size widest = MAXALIGN(SizeofHeapTupleHeader + BITMAPLEN(descriptor->natts)) +
-                  descriptor->natts * sizeof(int64);
+    HeapTupleHeader header = memset(place, 0, widest_record(type));
+    RecordWriter writer = {header->t_bits, place + type->blank->t_hoff, 0};
+
+    memcpy(header, type->blank, SizeofHeapTupleHeader);
+    writer = fill(source, index, writer);
+    Assert(writer.column == type->descriptor->natts);
+    HeapTupleHeaderSetDatumLength(header, writer.end - place);
+    return writer.end - place;
+}
+
+Datum record_datum(const RecordType *type, RecordFill fill, const void *source, int index)
+{
+    char *record = palloc(widest_record(type));
+
+    write_record(record, type, fill, source, index);
+    return PointerGetDatum(record);
+}
+
+ArrayType *record_array(const RecordType *type, RecordFill fill, const void *source, int count)
+{
+    Size widest = widest_record(type);
     Size used = ARR_OVERHEAD_NONULLS(1);
     int most = (int)((MaxAllocSize - used) / widest);
 
@@ -49,21 +71,12 @@ ArrayType *record_array(TupleDesc descriptor, int count,
 
     memset(array, 0, used);
     for (int i = 0; i < count; i++) {
-        Record record;
-
         CHECK_FOR_INTERRUPTS();
-        fill(source, i, &record);
-
-        HeapTuple tuple = heap_form_tuple(descriptor, record.values, record.nulls);
-
-        memset((char *)array + used, 0, widest);
-        memcpy((char *)array + used, tuple->t_data, tuple->t_len);
-        used += DOUBLEALIGN(tuple->t_len);
-        heap_freetuple(tuple);
+        used += DOUBLEALIGN(write_record((char *)array + used, type, fill, source, i));
     }
     SET_VARSIZE(array, used);
     array->ndim = 1;
-    array->elemtype = descriptor->tdtypeid;
+    array->elemtype = type->descriptor->tdtypeid;
     ARR_DIMS(array)[0] = count;
     ARR_LBOUND(array)[0] = 1;
     return array;

@@ -1,43 +1,69 @@
-/* Composite values, and arrays of them, of the types that the extension returns. */
+/*
+ * Composite values, and arrays of them, of the types that the extension returns.
+ *
+ * Those with one value a row are written in place, since heap_form_tuple() would cost more than
+ * solving the row does.
+ */
 #ifndef MIQPTW_PG_RECORD_H
 #define MIQPTW_PG_RECORD_H
 
 #include "postgres.h"
 
-#include "access/tupdesc.h"
-#include "fmgr.h"
+#include <math.h>
+
+#include "access/htup_details.h"
 #include "utils/array.h"
 
-#define MAX_RECORD_COLUMNS 10
+/* Writes the columns of one record in order, into zeroed memory. */
+typedef struct RecordWriter {
+    bits8 *present;
+    char *end;
+    int column;
+} RecordWriter;
 
-typedef struct Record {
-    Datum values[MAX_RECORD_COLUMNS];
-    bool nulls[MAX_RECORD_COLUMNS];
-} Record;
+/* Supplies the record at `index`. Its columns must be booleans or eight bytes wide. */
+typedef RecordWriter (*RecordFill)(const void *source, int index, RecordWriter writer);
 
-static inline void record_set(Record *record, int column, Datum value, bool is_null)
+static inline void record_put(RecordWriter *writer, const void *value, size_t size, bool is_null)
 {
-    record->values[column] = value;
-    record->nulls[column] = is_null;
+    if (!is_null) {
+        writer->end = size == 1 ? writer->end : (char *)DOUBLEALIGN(writer->end);
+        memcpy(writer->end, value, size);
+        writer->end += size;
+        writer->present[writer->column / BITS_PER_BYTE] |= 1 << writer->column % BITS_PER_BYTE;
+    }
+    writer->column++;
+}
+
+static inline void record_put_int64(RecordWriter *writer, int64 number, bool is_null)
+{
+    record_put(writer, &number, sizeof(number), is_null);
+}
+
+static inline void record_put_bool(RecordWriter *writer, bool flag, bool is_null)
+{
+    record_put(writer, &flag, sizeof(flag), is_null);
 }
 
 /* NaN becomes NULL. */
-static inline void record_set_number(Record *record, int column, double number)
+static inline void record_put_number(RecordWriter *writer, double number)
 {
-    record_set(record, column, Float8GetDatum(number), number != number);
+    record_put(writer, &number, sizeof(number), isnan(number));
 }
 
+typedef struct RecordType {
+    TupleDesc descriptor;
+    /* All NULL. Records copy its header, whose contents differ even between minor releases. */
+    HeapTupleHeader blank;
+} RecordType;
+
 /*
- * The descriptor of `type`, or of its elements if it is an array, in the current memory context.
- * It is an error if the columns are not of column_types[n_columns].
+ * Describes `type`, or its elements if it is an array, in the current memory context. It is an
+ * error if the columns are not of column_types[n_columns].
  */
-TupleDesc record_descriptor(Oid type, const Oid *column_types, int n_columns);
+RecordType *record_type(Oid type, const Oid *column_types, int n_columns);
 
-Datum record_datum(TupleDesc descriptor, Record *record);
-
-/* An array whose elements `fill` supplies one by one. Every column must have a fixed length. */
-ArrayType *record_array(TupleDesc descriptor, int count,
-                        void (*fill)(const void *source, int index, Record *record),
-                        const void *source);
+Datum record_datum(const RecordType *type, RecordFill fill, const void *source, int index);
+ArrayType *record_array(const RecordType *type, RecordFill fill, const void *source, int count);
 
 #endif

@@ -9,7 +9,7 @@
 
 typedef struct WindowCall {
     const Signature *signature;
-    TupleDesc descriptor;
+    const RecordType *type;
 } WindowCall;
 
 typedef struct Partition {
@@ -32,7 +32,7 @@ static const WindowCall *window_call(FmgrInfo *function)
         WindowCall *call = palloc(sizeof(WindowCall));
 
         call->signature = signature_of(function, 0, castNode(WindowFunc, function->fn_expr)->args);
-        call->descriptor = point_descriptor(get_func_rettype(function->fn_oid));
+        call->type = point_type(get_func_rettype(function->fn_oid));
         function->fn_extra = call;
         MemoryContextSwitchTo(caller);
     }
@@ -103,7 +103,7 @@ SQL_FUNCTION(esoc)
     else if (call->signature->options_can_vary)
         input_check_options(partition->input,
                             current_argument(window, call->signature->options_argument));
-    return points_datum(&partition->points, call->descriptor,
+    return points_datum(&partition->points, call->type,
                         partition->positions ? partition->positions[row] : row);
 }
 

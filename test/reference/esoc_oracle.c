@@ -9,20 +9,10 @@
 
 #include "checked.h"
 
-enum {
-    KEPT,
-    OUTLIER,
-    SHIFT
-};
+enum { KEPT, OUTLIER, SHIFT };
 
 /* LEVEL is the last unknown, so that its row of the triangle is all the next step needs. */
-enum {
-    CLEANED,
-    PREVIOUS_LEVEL,
-    LEVEL,
-    TARGET,
-    COLUMNS
-};
+enum { CLEANED, PREVIOUS_LEVEL, LEVEL, TARGET, COLUMNS };
 
 /* The least cost of the rows so far, given the last level x: (slope x - target)^2 + cost. */
 typedef struct Prefix {

@@ -68,9 +68,9 @@ static void draw_problem(Random *random, int n, bool extreme, Problem *problem)
     model.variance = uneven_rows ? problem->variance : NULL;
     model.looseness = uneven_rows ? problem->looseness : NULL;
     problem->model = model;
-    problem->reference = (RefEsoc){n,          problem->y, problem->lambda, problem->weight,
-                                   problem->stiffness, model.beta, model.mu1, model.mu2,
-                                   model.shift_penalty};
+    problem->reference =
+        (RefEsoc){n,          problem->y, problem->lambda, problem->weight,    problem->stiffness,
+                  model.beta, model.mu1,  model.mu2,       model.shift_penalty};
 }
 
 typedef struct Solution {
@@ -158,10 +158,10 @@ TEST(esoc_agrees_with_the_papers_algorithm)
             largest = greater(largest, fabs(problem.y[t]));
             problem.lambda[t] = random_between(&random, 3, 10);
         }
-        problem.model = (EsocModel){60,    problem.y, problem.model.beta / 2, 1.2, 0.01, 0, INFINITY,
-                                    problem.lambda, NULL, NULL};
-        problem.reference = (RefEsoc){60,  problem.y, problem.lambda, NULL, NULL, problem.model.beta,
-                                      1.2, 0.01,      INFINITY};
+        problem.model = (EsocModel){60, problem.y, problem.model.beta / 2, 1.2,  0.01,
+                                    0,  INFINITY,  problem.lambda,         NULL, NULL};
+        problem.reference = (RefEsoc){
+            60, problem.y, problem.lambda, NULL, NULL, problem.model.beta, 1.2, 0.01, INFINITY};
         solve(host, &problem, &solution);
 
         RefMiqp miqp = ref_esoc_as_miqp(&problem.reference, &constant);
@@ -169,8 +169,8 @@ TEST(esoc_agrees_with_the_papers_algorithm)
             ref_paper_solve(&miqp, NULL, 0, 2 * largest, REF_PRUNE_ONE_PASS, NULL).objective;
 
         ref_miqp_free(&miqp);
-        CHECK(close_to(solution.objective, optimum + constant, 1e-8, 0), "seed %d: %.15g, not %.15g",
-              seed, solution.objective, optimum + constant);
+        CHECK(close_to(solution.objective, optimum + constant, 1e-8, 0),
+              "seed %d: %.15g, not %.15g", seed, solution.objective, optimum + constant);
     }
 }
 
