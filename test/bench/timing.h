@@ -1,0 +1,11 @@
+#ifndef MIQPTW_BENCH_TIMING_H
+#define MIQPTW_BENCH_TIMING_H
+
+#include "support/test_host.h"
+
+double seconds_now(void);
+
+/* The quickest of as many runs of `job` as fit into half a second, and at least of one. */
+double best_seconds(void (*job)(Host *host, void *argument), void *argument);
+
+#endif

@@ -1,0 +1,22 @@
+# A timeout ends solves that would run for minutes. The delay is printed, and not judged.
+use strict;
+use warnings;
+use Miqptw qw(start_node query cancel_delay);
+use Test::More;
+
+my $node  = start_node('cancel');
+my %solve = (
+    'a long envelope' => <<~'SQL',
+        SELECT esoc_fit(1e5 * (i / 10000 % 2) + i % 2, '{"shifts": false}')
+        FROM generate_series(1, 200000) i
+        SQL
+);
+
+for my $name (sort keys %solve) {
+    my ($sqlstate, $delay) = cancel_delay($node, 700, $solve{$name});
+
+    is($sqlstate, '57014', "$name is cancelled");
+    note "$name stopped $delay ms after the timeout";
+}
+is(query($node, q{SELECT count(*) FROM esoc_solve('{1,2,3}')}), 3, 'the server goes on');
+done_testing();

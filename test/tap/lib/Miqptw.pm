@@ -1,0 +1,69 @@
+# What the TAP tests have in common.
+package Miqptw;
+
+use strict;
+use warnings;
+use Exporter 'import';
+use IPC::Run;
+use PostgreSQL::Test::Cluster;
+use Test::More;
+
+our @EXPORT_OK = qw(start_node query sqlstate_of shared_folder in_background cancel_delay);
+
+# A running server with the extension; further arguments are lines of its configuration.
+sub start_node {
+    my ($name, @settings) = @_;
+    my $node = PostgreSQL::Test::Cluster->new($name);
+
+    $node->init(extra => ['--encoding=UTF8', '--no-locale']);
+    $node->append_conf('postgresql.conf',
+        join("\n", "timezone = 'UTC'", 'log_statement = none', @settings));
+    $node->start;
+    query($node, 'CREATE EXTENSION miqptw');
+    return $node;
+}
+
+sub query {
+    my ($node, $sql) = @_;
+    return $node->safe_psql('postgres', $sql);
+}
+
+# The SQLSTATE of the first error, or 00000.
+sub sqlstate_of {
+    my ($node, $sql) = @_;
+    my (undef, undef, $errors) = $node->psql('postgres', "\\set VERBOSITY verbose\n$sql");
+    return $errors =~ /ERROR:  (\w{5}):/ ? $1 : '00000';
+}
+
+# The folder of shared data. Without it the whole test is skipped.
+sub shared_folder {
+    my $folder = $ENV{MIQPTW_SHARED} // q{};
+    plan skip_all => 'the shared folder is absent' if !-r "$folder/cases/esoc.csv";
+    return $folder;
+}
+
+# Starts psql under an application name, and returns a function that waits for all that it printed.
+sub in_background {
+    my ($node, $name, $sql) = @_;
+    my $output = q{};
+    my $server = $node->connstr('postgres') . " application_name=$name";
+    my $run    = IPC::Run::start(['psql', '-XAtq', '-v', 'VERBOSITY=verbose', '-d', $server, '-c', $sql],
+        '>', \$output, '2>&1');
+
+    return sub { $run->finish; chomp $output; return $output };
+}
+
+# Runs a statement under a timeout. Returns its SQLSTATE, and by how many milliseconds it overran.
+sub cancel_delay {
+    my ($node, $timeout, $sql) = @_;
+    my (undef, $output) = $node->psql(
+        'postgres', <<~"SQL", on_error_stop => 0);
+        SET statement_timeout = $timeout;
+        SELECT clock_timestamp() AS started \\gset
+        $sql;
+        SELECT :'SQLSTATE', round(1000 * extract(epoch FROM clock_timestamp() - :'started')) - $timeout;
+        SQL
+    return split /\|/, (split /\n/, $output)[-1];
+}
+
+1;
