@@ -2,7 +2,7 @@ EXTENSION = miqptw
 EXTVERSION = $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" miqptw.control)
 
 MODULE_big = miqptw
-SOLVER_SOURCES = $(wildcard src/core/*.c src/esoc/*.c)
+SOLVER_SOURCES = $(wildcard src/core/*.c src/esoc/*.c src/miqp/*.c)
 OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c))
 DATA_built = build/miqptw--$(EXTVERSION).sql
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
@@ -10,11 +10,15 @@ REGRESS_OPTS = --load-extension=miqptw --encoding=UTF8 --no-locale
 EXTRA_CLEAN = build
 
 # Without contraction every machine rounds alike, so shards agree. No math function needs errno.
-NUMERIC_CFLAGS = -ffp-contract=off -fno-math-errno
+NUMERIC_CFLAGS = -O3 -ffp-contract=off -fno-math-errno
 # Modules share one symbol namespace, and PostgreSQL hides ours by itself only from 16.
 PG_CPPFLAGS = -Isrc -DPGDLLEXPORT='__attribute__((visibility("default")))'
 PG_CFLAGS = -std=gnu11 -fvisibility=hidden $(NUMERIC_CFLAGS)
-SOLVER_LIBS = -lm
+# Debian's builds of OpenBLAS share one name, and the threaded one wins unless an rpath pins ours.
+OPENBLAS_DIR ?= $(wildcard /usr/lib/$(shell $(CC) -print-multiarch)/openblas-serial)
+OPENBLAS_PIN = -L$(OPENBLAS_DIR) -Wl,-rpath,$(OPENBLAS_DIR)
+SOLVER_LIBS = $(if $(OPENBLAS_DIR),$(OPENBLAS_PIN),$(error $(NO_OPENBLAS))) -lopenblas -lm
+NO_OPENBLAS = Install libopenblas-serial-dev, or set OPENBLAS_DIR to a build without threads
 SHLIB_LINK = $(SOLVER_LIBS)
 
 # Nothing here gains from JIT inlining, and the bitcode would need clang.

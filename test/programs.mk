@@ -1,9 +1,9 @@
 # Programs that run the solvers without PostgreSQL. The reference solvers get the same optimisation
 # as the product, since they are the benchmarks' baseline.
 
-PROGRAM_CFLAGS = -std=gnu11 -O2 -g -Wall -Wextra -Isrc -Itest $(NUMERIC_CFLAGS)
+PROGRAM_CFLAGS = -std=gnu11 -g -Wall -Wextra -Isrc -Itest $(NUMERIC_CFLAGS)
 PROGRAM_SOURCES = $(SOLVER_SOURCES) $(wildcard test/reference/*.c test/support/*.c)
-PROGRAM_HEADERS = $(HEADER_FILES) $(wildcard test/*/*.h)
+PROGRAM_HEADERS = Makefile $(HEADER_FILES) $(wildcard test/*/*.h)
 program_objects = $(patsubst %.c,build/$(1)/%.o,$(PROGRAM_SOURCES) $(2))
 
 build/plain/%.o: %.c $(PROGRAM_HEADERS)

@@ -43,7 +43,8 @@ need_postgres() {
         refresh_package_lists
         pg_major=$(apt-cache depends postgresql | sed -n 's/.*: postgresql-\([0-9]\+\)$/\1/p')
     fi
-    need_packages gcc make libc6-dev "postgresql-$pg_major" "postgresql-server-dev-$pg_major"
+    need_packages gcc make libc6-dev libopenblas-serial-dev \
+        "postgresql-$pg_major" "postgresql-server-dev-$pg_major"
     export PG_CONFIG=${PG_CONFIG:-/usr/lib/postgresql/$pg_major/bin/pg_config}
     PATH=$("$PG_CONFIG" --bindir):$PATH
 }

@@ -185,31 +185,48 @@ void envelope_min(Host *host, const Envelope *first, const Envelope *second, dou
     out->count = (int)(output.end - out->pieces);
 }
 
-/* The recursion is as deep as the logarithm of `count`. */
-static Envelope lowest_of(Host *host, const Parabola *parabolas, int count, double bias)
+void envelope_scratch_free(Host *host, EnvelopeScratch *scratch)
 {
-    Envelope lowest = {0};
-
-    if (count <= 1) {
-        envelope_reserve(host, &lowest, 1);
-        if (count == 1 && parabolas->left < parabolas->right)
-            lowest.pieces[lowest.count++] = *parabolas;
-        return lowest;
-    }
-
-    Envelope first = lowest_of(host, parabolas, count / 2, bias);
-    Envelope second = lowest_of(host, parabolas + count / 2, count - count / 2, bias);
-
-    envelope_min(host, &first, &second, bias, &lowest);
-    host_free(host, first.pieces);
-    host_free(host, second.pieces);
-    return lowest;
+    for (int level = 0; level < LENGTH_OF(scratch->levels); level++)
+        host_free(host, scratch->levels[level].pieces);
+    host_free(host, scratch->carried.pieces);
+    host_free(host, scratch->merged.pieces);
 }
 
-void envelope_of_any(Host *host, Envelope *parabolas, double bias)
+static void merge_level(Host *host, EnvelopeScratch *scratch, int level, double bias)
 {
-    Envelope lowest = lowest_of(host, parabolas->pieces, parabolas->count, bias);
+    envelope_min(host, &scratch->levels[level], &scratch->carried, bias, &scratch->merged);
+    envelope_swap(&scratch->carried, &scratch->merged);
+}
 
-    host_free(host, parabolas->pieces);
-    *parabolas = lowest;
+/* Merges like a binary counter, so that each parabola takes part in few merges. */
+void envelope_of_any(Host *host, Envelope *parabolas, double bias, EnvelopeScratch *scratch)
+{
+    Envelope *carried = &scratch->carried;
+    unsigned n_runs = 0;
+
+    if (parabolas->count < 2)
+        return;
+    for (int k = 0; k < parabolas->count; n_runs++) {
+        int level = 0;
+
+        carried->count = 0;
+        do {
+            envelope_reserve(host, carried, carried->count + 1);
+            carried->pieces[carried->count++] = parabolas->pieces[k++];
+            host_work(host, 1);
+        } while (k < parabolas->count &&
+                 parabolas->pieces[k].left >= parabolas->pieces[k - 1].right);
+        for (; n_runs >> level & 1; level++)
+            merge_level(host, scratch, level, bias);
+        envelope_swap(&scratch->levels[level], carried);
+    }
+
+    int lowest = __builtin_ctz(n_runs);
+
+    envelope_swap(carried, &scratch->levels[lowest]);
+    for (int level = lowest + 1; n_runs >> level; level++)
+        if (n_runs >> level & 1)
+            merge_level(host, scratch, level, bias);
+    envelope_swap(parabolas, carried);
 }

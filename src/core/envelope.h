@@ -62,10 +62,19 @@ void envelope_of_images(Envelope *images, double kernel_curvature);
 void envelope_min(Host *host, const Envelope *first, const Envelope *second, double bias,
                   Envelope *out);
 
+/* Zeroed before its first use. Level k holds the envelope of 2^k runs of parabolas, or nothing. */
+typedef struct EnvelopeScratch {
+    Envelope levels[32];
+    Envelope carried;
+    Envelope merged;
+} EnvelopeScratch;
+
+void envelope_scratch_free(Host *host, EnvelopeScratch *scratch);
+
 /*
  * Turns parabolas on any intervals, in any order, into their lower envelope, in place. It takes a
  * logarithm longer than one pass. Ties go to the earlier one, as in envelope_min().
  */
-void envelope_of_any(Host *host, Envelope *parabolas, double bias);
+void envelope_of_any(Host *host, Envelope *parabolas, double bias, EnvelopeScratch *scratch);
 
 #endif

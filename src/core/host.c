@@ -38,8 +38,9 @@ void *host_alloc(Host *host, size_t count, size_t size)
         host_fail(host, STATUS_OUT_OF_MEMORY, "out of memory", NULL,
                   "Cannot address %zu elements of %zu bytes.", count, size);
     if (host->memory_limit && host->memory_used + bytes > host->memory_limit)
-        host_fail(host, STATUS_LIMIT_EXCEEDED, "solver memory limit exceeded", NULL,
-                  "The solver needs more than %zu MB.", host->memory_limit >> 20);
+        host_fail(host, STATUS_LIMIT_EXCEEDED, "solver memory limit exceeded",
+                  "Split the problem into parts.", "The solver needs more than %zu MB.",
+                  host->memory_limit >> 20);
 
     size_t *header = host->allocate(host->context, bytes + HEADER_WORDS * sizeof(size_t));
 

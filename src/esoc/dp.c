@@ -107,5 +107,6 @@ double esoc_choose_kinds(Host *host, const EsocModel *model, uint8_t *kinds)
     host_free(host, search.envelope.pieces);
     host_free(host, search.kept.pieces);
     host_free(host, search.flagged.pieces);
+    envelope_scratch_free(host, &search.scratch);
     return (double)search.total_pieces / model->n;
 }

@@ -38,6 +38,7 @@ typedef struct Search {
     Envelope envelope;
     Envelope kept;
     Envelope flagged;
+    EnvelopeScratch scratch;
     int64_t total_pieces;
 } Search;
 

@@ -84,7 +84,7 @@ static inline void extend(Search *search, const Row *row, RowKind kind, Envelope
     children->count = count;
     /* Where a margin can span a whole piece, images cross twice and one pass would lose it. */
     if (blur > MOST_BLUR)
-        envelope_of_any(search->host, children, search->tolerance);
+        envelope_of_any(search->host, children, search->tolerance, &search->scratch);
     else
         envelope_of_images(children, map.kernel_curvature);
 }

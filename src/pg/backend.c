@@ -4,6 +4,9 @@
 
 PG_MODULE_MAGIC;
 
+/* For one call or one series. The longest series that is allowed fits. */
+#define SOLVER_MEMORY_LIMIT ((size_t)4095 << 20)
+
 static void *allocate(void *context, size_t bytes)
 {
     return MemoryContextAllocHuge(context, bytes);
@@ -44,5 +47,6 @@ Host backend_host(MemoryContext context)
         .poll = check_interrupts,
         .fail = raise_error,
         .context = context,
+        .memory_limit = SOLVER_MEMORY_LIMIT,
     };
 }

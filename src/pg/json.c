@@ -58,6 +58,11 @@ bool json_next(JsonbIterator **iterator, JsonbValue *item)
     return token != WJB_DONE;
 }
 
+bool json_member(const JsonbValue *object, const char *key, JsonbValue *member)
+{
+    return getKeyJsonValueFromContainer(object->val.binary.data, key, (int)strlen(key), member);
+}
+
 double json_number(const JsonbValue *value)
 {
     if (value->type != jbvNumeric)

@@ -20,6 +20,9 @@ int json_length(const JsonbValue *container);
 JsonbIterator *json_iterate(const JsonbValue *container);
 bool json_next(JsonbIterator **iterator, JsonbValue *item);
 
+/* Returns false if the object has no such key. */
+bool json_member(const JsonbValue *object, const char *key, JsonbValue *member);
+
 /* The nearest double: infinite if the number is too large, NaN if the value is no number. */
 double json_number(const JsonbValue *value);
 

@@ -1,0 +1,59 @@
+-- One problem in the four forms. By hand: x = (2, 0) gives 4 - 8 + 1, and both on give -13/3 + 2.
+SELECT form, s.objective, s.x[1]::numeric(9, 6) AS x1, s.x[2] AS x2, s.z, s.stats -> 'width' AS width
+FROM (VALUES ('dense', '[[2,-1],[-1,2]]'::jsonb),
+             ('entries', '[{"i":1,"j":1,"v":2},{"i":1,"j":2,"v":-1},{"i":2,"j":2,"v":2,"note":"x"}]'),
+             ('columns', '{"i":[1,1,2],"j":[1,2,2],"v":[2,-1,2]}'),
+             ('bands', '{"bands":[[2,2],[-1]]}'),
+             ('lower triangle, with repeats', '{"i":[1,1,2,2,2],"j":[1,1,1,1,2],"v":[1,1,-3,2,2]}'),
+             ('both triangles', '{"i":[1,1,2,2],"j":[1,2,1,2],"v":[2,-1,-1.00000000000001,2]}')) f (form, q),
+     miqp_solve(q, '{-4,1}', '{1}') s;
+
+-- A variable with lambda <= 0 is on, and its lambda counts.
+SELECT objective, x, z FROM miqp_solve('{"bands":[[1,1,1,1]]}', '{0,0,-1,-4}', '{0,-2,3,3}');
+SELECT * FROM miqp_solve('[]', '{}', '{1}');
+SELECT * FROM miqp_solve('[[4]]', '{0}', '{1}', NULL);
+SELECT objective, x FROM miqp_solve('[[1e-200]]', '{-1e-50}', '{1e99}');
+SELECT objective FROM miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{1}', '{"bound": 2, "max_pieces": 10}');
+
+CREATE FUNCTION pg_temp.fault(q jsonb, c float8[] DEFAULT '{1,1}', lambda float8[] DEFAULT '{1}',
+                              options jsonb DEFAULT '{}') RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    detail text;
+BEGIN
+    PERFORM miqp_solve(q, c, lambda, options);
+    RETURN 'solved';
+EXCEPTION WHEN OTHERS THEN
+    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL;
+    RETURN trim(concat(SQLSTATE, ' ', SQLERRM, '. ', detail));
+END $$;
+\pset format unaligned
+\pset tuples_only on
+
+-- Bad forms and entries.
+SELECT q, pg_temp.fault(q) FROM unnest(ARRAY[
+    NULL, 'null', '3', '[1,2]', '{}', '[[1,0]]', '[[1,0],[0]]', '[[1,0],{}]', '[[1,0],[0,null]]', '[[1,"0"],[0,1]]',
+    '[[1,[0]],[0,1]]', '[[1,0.5],[0,1]]', '[[1,0],[0,0]]', '[[1,2],[2,1]]', '[[1,1],[1,1]]',
+    '[{"i":1,"j":1}]', '[{"i":1,"j":1,"v":1},2]', '[{"i":0,"j":1,"v":1}]', '[{"i":1,"j":3,"v":1}]',
+    '[{"i":1.5,"j":1,"v":1}]', '[{"i":1,"j":1,"v":1}]', '{"i":[1],"j":[1,2],"v":[1]}', '{"i":[1],"j":1,"v":[1]}',
+    '{"i":[1],"j":[1],"v":[1],"n":2}', '{"i":[1,2,1,2],"j":[1,2,2,1],"v":[2,2,1,-1]}',
+    '{"bands":[[1,1],[0,0]]}', '{"bands":[1,1]}', '{"bands":3}', '{"bands":[]}']::jsonb[]) q;
+SELECT pg_temp.fault('[[1,0],[0,1e999]]');
+
+-- Bad vectors and options, and answers that double precision cannot hold.
+SELECT pg_temp.fault('[[1,0],[0,1]]', c, lambda, options)
+FROM (VALUES (NULL::float8[], '{1}'::float8[], '{}'::jsonb), ('{1,NULL}', '{1}', '{}'), ('{1,NaN}', '{1}', '{}'),
+             ('{{1},{1}}', '{1}', '{}'), ('{1,1}', NULL, '{}'), ('{1,1}', '{Infinity}', '{}'), ('{1,1}', '{1,1,1}', '{}'),
+             ('{1,1}', '{1}', '{"bund": 1}'), ('{1,1}', '{1}', '{"bound": 0}'), ('{1,1}', '{1}', '{"max_pieces": 1.5}'),
+             ('{1e300,1}', '{1}', '{}')) a (c, lambda, options);
+
+-- The Laplacian of a long path is singular, though rounding may leave its pivots positive.
+SELECT left(pg_temp.fault(jsonb_build_object('bands', jsonb_build_array(
+                0.1 || array_fill(0.2, '{9998}') || 0.1, array_fill(-0.1, '{9999}'))), array_fill(1, '{10000}')), 33);
+
+-- Limits.
+SELECT pg_temp.fault((SELECT jsonb_agg(jsonb_build_object('i', i, 'j', j, 'v', 1 + (i = j)::int))
+                      FROM generate_series(1, 70) i, generate_series(i, 70) j), array_fill(1, '{70}'));
+SELECT left(pg_temp.fault((SELECT jsonb_agg(jsonb_build_object('i', i, 'j', j, 'v', 1 + (i = j)::int))
+                           FROM generate_series(1, 12) i, generate_series(i, 12) j), array_fill(-9, '{12}'), '{1}',
+                          '{"max_pieces": 5}'), 68);
+SELECT pg_temp.fault('[]', array_fill(0::float8, '{5000001}'));

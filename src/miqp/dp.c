@@ -1,0 +1,215 @@
+/*
+ * Nodes are taken children first. A wide node leaves states on a stack and a narrow one a line, so
+ * a node finds its children's on top of the two.
+ */
+#include "miqp/dp.h"
+
+#include "miqp/lines.h"
+#include "miqp/prune.h"
+
+/* A join may overshoot the limit by this factor before it is pruned. */
+#define JOIN_ALLOWANCE 4
+
+typedef struct Dp {
+    Host *host;
+    const Problem *problem;
+    const MiqpOptions *options;
+    MiqpStats *stats;
+    int max_states;
+    Rests rests;
+    Trace trace;
+    Lines lines;
+    Pruner pruner;
+    States *stack; /* those above its height only keep their memory for reuse */
+    int height;
+    int n_created;
+    int capacity;
+    States bag;
+    States part;
+    States sum;
+    long double objective; /* all that has been taken out of the costs */
+
+    /* The current node. */
+    int node;
+    int d;
+    const Variable *variables[MAX_BAG];
+} Dp;
+
+static _Noreturn void refuse_size(const Dp *dp, int limit)
+{
+    host_fail(dp->host, STATUS_LIMIT_EXCEEDED, "problem needs too many pieces",
+              "Strengthen the diagonal of q, drop its weakest entries, or raise \"max_pieces\".",
+              "The decomposition has width %d, and the bag of variable %d needs more than %d.",
+              dp->problem->tree.width, dp->problem->tree.nodes[dp->node].variable + 1, limit);
+}
+
+static _Noreturn void refuse_dead_end(const Dp *dp)
+{
+    int variable = dp->problem->tree.nodes[dp->node].variable + 1;
+
+    if (isfinite(dp->options->bound))
+        host_fail(dp->host, STATUS_INVALID_INPUT, "option \"bound\" is too small",
+                  "Leave it out: the solver needs no bound.",
+                  "No optimum stays within %g around variable %d.", dp->options->bound, variable);
+    host_fail(dp->host, STATUS_OUT_OF_RANGE, "problem is beyond double precision",
+              "Add a small number to the diagonal of q.",
+              "Rounding left no candidate at variable %d.", variable);
+}
+
+static void prune_and_tidy(Dp *dp, States *states, const Stored *rest, int deciding)
+{
+    prune(&dp->pruner, states, rest, dp->variables, deciding);
+    if (states->count == 0)
+        refuse_dead_end(dp);
+    if (states->count > dp->max_states)
+        refuse_size(dp, dp->max_states);
+    dp->objective += states_tidy(dp->host, states);
+}
+
+static void join_part(Dp *dp)
+{
+    if (!states_join(&dp->trace, &dp->bag, &dp->part, JOIN_ALLOWANCE * dp->max_states, &dp->sum))
+        refuse_size(dp, dp->max_states);
+    states_swap(&dp->bag, &dp->sum);
+}
+
+/* Sums the wide children in dp->bag. The last join is pruned only if `more_follows`. */
+static void join_wide_children(Dp *dp, int n_wide, bool more_follows)
+{
+    const Tree *tree = &dp->problem->tree;
+    int n_joined = 0;
+
+    FOR_EACH_CHILD (child, tree, dp->node) {
+        if (!is_wide(tree, child))
+            continue;
+
+        const Stored *rest = n_wide > 1 ? rests_take_join(&dp->rests, dp->d) : NULL;
+
+        states_embed(dp->host, &dp->stack[--dp->height], places_of(tree, child), dp->d,
+                     n_joined ? &dp->part : &dp->bag);
+        if (n_joined++ == 0)
+            continue;
+        join_part(dp);
+        if (n_joined < n_wide || more_follows)
+            prune_and_tidy(dp, &dp->bag, rest, NO_VARIABLE);
+    }
+}
+
+static void count_pieces(Dp *dp, int n_pieces, int n_states)
+{
+    dp->stats->mean_pieces += n_pieces;
+    dp->stats->mean_states += n_states;
+    dp->stats->max_pieces = greater_int(dp->stats->max_pieces, n_pieces);
+    dp->stats->max_states = greater_int(dp->stats->max_states, n_states);
+}
+
+static States *push_states(Dp *dp)
+{
+    if (dp->height == dp->n_created) {
+        HOST_RESERVE(dp->host, dp->stack, dp->capacity, dp->n_created + 1);
+        dp->stack[dp->n_created++] = (States){0};
+    }
+    return &dp->stack[dp->height++];
+}
+
+static void take_wide_node(Dp *dp, int n_wide, int n_narrow)
+{
+    const Stored *rest = rest_of(&dp->rests, dp->node);
+
+    join_wide_children(dp, n_wide, n_narrow > 0);
+    if (n_narrow > 0 || n_wide == 0) {
+        lines_sum(&dp->lines, n_narrow);
+        lines_pop_as_states(&dp->lines, dp->variables[dp->d - 1], dp->d,
+                            n_wide ? &dp->part : &dp->bag);
+        if (n_wide)
+            join_part(dp);
+    }
+
+    States *states = push_states(dp);
+
+    states_eliminate(&dp->trace, dp->problem, dp->node, &dp->bag, states);
+    do {
+        Mask undecided = (bit(states->d) - 1) & ~states->decided;
+
+        /* The variable that leaves soonest is usually the one that is best pinned down. */
+        prune_and_tidy(dp, states, rest, undecided ? 63 - __builtin_clzll(undecided) : NO_VARIABLE);
+    } while (states->decided != bit(states->d) - 1);
+    count_pieces(dp, states->n_pieces, states->count);
+}
+
+static void take_narrow_node(Dp *dp, int n_wide, int n_narrow)
+{
+    join_wide_children(dp, n_wide, true);
+    lines_sum(&dp->lines, n_narrow);
+
+    int64_t n_parabolas = dp->lines.stack[dp->lines.height - 1].count;
+
+    if (n_wide && dp->bag.n_pieces > 2 &&
+        n_parabolas * dp->bag.n_pieces > (int64_t)JOIN_ALLOWANCE * dp->max_states)
+        refuse_size(dp, dp->max_states);
+
+    LineStep step = lines_eliminate(&dp->lines, dp->problem, dp->node, n_wide ? &dp->bag : NULL,
+                                    dp->d > 1 ? rest_of(&dp->rests, dp->node) : NULL);
+
+    if (isinf(step.at_zero))
+        refuse_dead_end(dp);
+    /* An envelope grows no faster than its subtree, so only the caller's own limit applies. */
+    if (step.n_pieces > dp->options->max_pieces)
+        refuse_size(dp, dp->max_states);
+    dp->objective += step.at_zero;
+    count_pieces(dp, step.n_pieces, step.n_pieces);
+}
+
+static void dp_free(Dp *dp)
+{
+    for (int k = 0; k < dp->n_created; k++)
+        states_free(dp->host, &dp->stack[k]);
+    host_free(dp->host, dp->stack);
+    states_free(dp->host, &dp->bag);
+    states_free(dp->host, &dp->part);
+    states_free(dp->host, &dp->sum);
+    pruner_free(&dp->pruner);
+    lines_free(&dp->lines);
+    host_free(dp->host, dp->trace.unions);
+}
+
+double miqp_choose_support(Host *host, const Problem *problem, Rests rests,
+                           const MiqpOptions *options, bool *on, MiqpStats *stats)
+{
+    const Tree *tree = &problem->tree;
+    Dp dp = {
+        .host = host,
+        .problem = problem,
+        .options = options,
+        .stats = stats,
+        .max_states = isinf(options->max_pieces) ? MIQP_USUAL_MAX_PIECES : (int)options->max_pieces,
+        .rests = rests,
+        .trace = {.host = host},
+        .lines = {.trace = &dp.trace},
+        .pruner = pruner_create(host, problem),
+        .objective = problem->settled_cost,
+    };
+
+    *stats = (MiqpStats){.width = tree->width};
+    for (; dp.node < tree->n; dp.node++) {
+        int n_wide = 0;
+        int n_narrow = 0;
+
+        dp.d = bag_variables(problem, dp.node, dp.variables);
+        FOR_EACH_CHILD (child, tree, dp.node) {
+            n_wide += is_wide(tree, child);
+            n_narrow += !is_wide(tree, child);
+        }
+        host_work(host, 8 + n_wide + n_narrow);
+        if (is_wide(tree, dp.node))
+            take_wide_node(&dp, n_wide, n_narrow);
+        else
+            take_narrow_node(&dp, n_wide, n_narrow);
+        if (dp.d == 1)
+            trace_mark(&dp.trace, dp.lines.stack[--dp.lines.height].at_zero, on);
+    }
+    stats->mean_pieces /= tree->n;
+    stats->mean_states /= tree->n;
+    dp_free(&dp);
+    return (double)dp.objective;
+}

@@ -1,0 +1,144 @@
+#include "miqp/problem.h"
+
+#include <math.h>
+
+#include "miqp/factor.h"
+
+/* Rounding can leave a singular matrix with positive pivots, but not once this is taken off. */
+#define LEAST_EIGENVALUE 1e-12
+/* Elimination is exact for a gradient that is wrong by far less than this share of its terms. */
+#define ROUNDING 1e-11
+/* Keeps every region wider than a point, and its square above 0. */
+#define LEAST_ROUNDING 1e-120
+/* Costs round at 1e-14 of their terms, which are squares of a bag's largest values. */
+#define BLUR 3e-7
+#define TIE_IN_LAMBDAS 1e-12
+
+static void scale(Host *host, Problem *problem, const Matrix *matrix, const double *c,
+                  const double *lambda, double bound)
+{
+    Tree *tree = &problem->tree;
+    double *roots = HOST_NEW(host, double, tree->n);
+    double largest = 0;
+
+    for (int node = 0; node < tree->n; node++) {
+        int i = tree->nodes[node].variable;
+        int soon = tree->nodes[lesser_int(node + 2 * AHEAD, tree->n - 1)].variable;
+
+        __builtin_prefetch(&matrix->diagonal[soon]);
+        __builtin_prefetch(&c[soon]);
+        __builtin_prefetch(&lambda[soon]);
+        roots[node] = sqrt(matrix->diagonal[i]);
+        problem->variables[node] = (Variable){.c = c[i] / roots[node], .lambda = lambda[i]};
+        largest = greater(largest, fabs(problem->variables[node].c));
+        if (isinf(largest))
+            host_fail(host, STATUS_OUT_OF_RANGE, "problem is beyond double precision",
+                      "Rescale the variables.", "c[%d] is too large for entry (%d, %d) of q.",
+                      i + 1, i + 1, i + 1);
+        host_step(host, node);
+    }
+    problem->exponent = ilogb(largest > 0 ? clamp(largest, 1e-300, 1e300) : 1);
+
+    double unit = ldexp(1, -problem->exponent);
+
+    for (int node = 0; node < tree->n; node++) {
+        Variable *variable = &problem->variables[node];
+
+        variable->c *= unit;
+        variable->lambda = greater(variable->lambda, 0) * unit * unit;
+        variable->bound = bound * roots[node] * unit;
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
+            tree->coupling[k] = tree->coupling[k] / roots[node] / roots[tree->separator[k]];
+        host_step(host, node);
+    }
+    host_free(host, roots);
+}
+
+/* Takes the size of each gradient's terms from x[n], the solution with everything on. */
+static void allow_for_rounding(Host *host, Problem *problem, const double *x)
+{
+    const Tree *tree = &problem->tree;
+    Variable *variables = problem->variables;
+
+    for (int node = 0; node < tree->n; node++) {
+        double largest = fabs(x[node]) + fabs(variables[node].c);
+
+        variables[node].rounding += ROUNDING * largest + LEAST_ROUNDING;
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++) {
+            int other = tree->separator[k];
+            double weight = ROUNDING * fabs(tree->coupling[k]);
+
+            variables[node].rounding += weight * fabs(x[other]);
+            variables[other].rounding += weight * fabs(x[node]);
+            largest = greater(largest, fabs(x[other]));
+        }
+        variables[node].blur = greater(variables[node].blur, BLUR * largest);
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++) {
+            Variable *other = &variables[tree->separator[k]];
+
+            other->blur = greater(other->blur, BLUR * largest);
+        }
+        host_step(host, node);
+    }
+}
+
+/*
+ * An optimum is no dearer than everything on or everything off, so g' Q^-1 g is at most both
+ * 2 sum(lambda) and c' Q^-1 c. By Cauchy and Schwarz its root bounds every pull and gradient.
+ */
+static void bound_gradients(Host *host, Problem *problem, const double *x)
+{
+    int n = problem->tree.n;
+    double energy = 0;
+    double total_lambda = 0;
+    double least_lambda = INFINITY;
+    double most_rounding = 0;
+
+    for (int node = 0; node < n; node++) {
+        energy -= problem->variables[node].c * x[node];
+        total_lambda += problem->variables[node].lambda;
+        host_step(host, node);
+    }
+
+    double steepest = 1.01 * sqrt(clamp(energy, 0, 2 * total_lambda));
+
+    for (int node = 0; node < n; node++) {
+        Variable *variable = &problem->variables[node];
+
+        /* This much already outweighs all that there is to gain, and it cannot overflow. */
+        variable->lambda = lesser(variable->lambda, energy + 1);
+        variable->threshold = sqrt(2 * variable->lambda);
+        variable->leeway = lesser(variable->threshold, steepest) + variable->rounding;
+        most_rounding = greater(most_rounding, variable->rounding);
+        if (variable->lambda > 0)
+            least_lambda = lesser(least_lambda, variable->lambda);
+        host_step(host, node);
+    }
+    problem->most_pull = steepest + 1e6 * most_rounding;
+    problem->tie = isinf(least_lambda) ? 0 : TIE_IN_LAMBDAS * least_lambda;
+}
+
+Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda,
+                       double bound)
+{
+    int *order = choose_order(host, matrix);
+    Problem problem = {.tree = tree_from_order(host, matrix, order)};
+
+    host_free(host, order);
+    problem.variables = HOST_NEW(host, Variable, matrix->n);
+    scale(host, &problem, matrix, c, lambda, bound);
+
+    double *x = HOST_NEW(host, double, matrix->n);
+
+    factor_solve(host, &problem, NULL, LEAST_EIGENVALUE, x);
+    allow_for_rounding(host, &problem, x);
+    bound_gradients(host, &problem, x);
+    host_free(host, x);
+    return problem;
+}
+
+void problem_free(Host *host, Problem *problem)
+{
+    tree_free(host, &problem->tree);
+    host_free(host, problem->variables);
+}

@@ -1,0 +1,69 @@
+/*
+ * The problem as the dynamic program sees it: by node, with a unit diagonal and c near 1 at most.
+ *
+ * No single variable can be switched with gain at an optimum. With g = Qx + c and s = sqrt(2
+ * lambda), a variable that is on has g = 0 and |x| >= s, and one that is off has |g| <= s. All
+ * pruning rests on this.
+ */
+#ifndef MIQPTW_MIQP_PROBLEM_H
+#define MIQPTW_MIQP_PROBLEM_H
+
+#include <math.h>
+
+#include "core/numbers.h"
+#include "miqp/quadratic.h"
+#include "miqp/tree.h"
+
+typedef struct Variable {
+    double c;
+    double lambda;    /* 0 if it is free */
+    double threshold; /* s */
+    double lean;      /* g is within leeway of this */
+    double leeway;
+    double rounding; /* the part of that which allows for rounding, and holds when it is on too */
+    double blur;     /* the root of a cost that rounding can hide in its bags */
+    double bound;    /* on |x|, from the caller */
+} Variable;
+
+typedef struct Problem {
+    Tree tree;
+    Variable *variables;      /* [n] by node */
+    int exponent;             /* x = 2^exponent * the scaled x / sqrt(the diagonal) */
+    double most_pull;         /* no pull is further than this from its zonotope's centre */
+    long double settled_cost; /* the lambdas of variables that were found to be on, and made free */
+    double tie;               /* costs this close count as equal */
+} Problem;
+
+/* Fails unless the matrix is positive definite. c and lambda have n elements. */
+Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda,
+                       double bound);
+void problem_free(Host *host, Problem *problem);
+
+/* Tests yield this share, so that neither rounding nor merged ties can exclude an optimum. */
+#define REGION_SAFETY 1e-6
+
+/* The two conditions, for a cost whose second derivative in this variable is `curvature`. */
+static inline double least_size(const Variable *variable, double curvature)
+{
+    return greater(variable->threshold * (1 - REGION_SAFETY) - variable->blur, 0) / sqrt(curvature);
+}
+
+static inline double most_gradient(const Variable *variable, double curvature)
+{
+    return (variable->threshold * (1 + REGION_SAFETY) + variable->blur) * sqrt(curvature);
+}
+
+/* Each term of the objective belongs to its lowest node. This adds a node's to its bag. */
+static inline void problem_add_terms(const Problem *problem, int node, double *bag)
+{
+    int d = separator_size(&problem->tree, node);
+    const double *coupling = problem->tree.coupling + problem->tree.nodes[node].start;
+    double *row = bag + quadratic_size(d);
+
+    row[0] += problem->variables[node].c;
+    for (int j = 0; j < d; j++)
+        row[j + 1] += coupling[j];
+    row[d + 1] += 1;
+}
+
+#endif

@@ -1,0 +1,318 @@
+#include "miqp/prune.h"
+
+#include <string.h>
+
+#include "miqp/products.h"
+#include "miqp/region.h"
+
+#define BLOCK 64
+/* A state meets only the pieces this near its own, which are the ones most like it. */
+#define WINDOW 1024
+/* Of those that are lower at its centre, it is tested against the lowest and the closest few. */
+#define RIVALS 24
+/* Shares of the size of a piece's terms: what rounding does, and what it surely does not. */
+#define ROUNDING 1e-14
+#define CLEAR_LEAD 1e-8
+
+typedef struct Round {
+    Pruner *pruner;
+    const States *states;
+    Surroundings around;
+    Mask undecided;
+    double tie; /* covers what earlier cancellation has left in the constants */
+    State block[BLOCK];
+    int n_waiting;
+    int n_kept;
+    bool moved; /* whether some state has changed its piece */
+} Round;
+
+/* A state's region: x = centre + swept * pull, within radius of the centre. */
+typedef struct Region {
+    const double *swept;
+    Mask on;
+    double centre[MAX_BAG];
+    double radius[MAX_BAG];
+} Region;
+
+Pruner pruner_create(Host *host, const Problem *problem)
+{
+    int d = problem->tree.width + 1;
+
+    return (Pruner){
+        .host = host,
+        .tie = problem->tie,
+        .swept = HOST_NEW(host, double, (BLOCK * d * sweep_stride(d))),
+        .monomials = HOST_NEW(host, double, (BLOCK * quadratic_size(d))),
+    };
+}
+
+void pruner_free(Pruner *pruner)
+{
+    host_free(pruner->host, pruner->swept);
+    host_free(pruner->host, pruner->monomials);
+    host_free(pruner->host, pruner->values);
+    host_free(pruner->host, pruner->kept);
+}
+
+ALWAYS_INLINE double *swept_at(const Round *round, int k, int d)
+{
+    return round->pruner->swept + k * d * sweep_stride(d);
+}
+
+ALWAYS_INLINE void find_centre(const double *swept, Mask on, double *centre, int d)
+{
+    for (int i = 0; i < d; i++)
+        centre[i] = -(double)(on >> i & 1) * swept[i * sweep_stride(d) + d];
+}
+
+/* A piece's value at x is the dot product of its numbers with these. */
+ALWAYS_INLINE void write_monomials(const double *x, double *monomials, int d)
+{
+    *monomials++ = 0.5;
+    for (int i = 0; i < d; i++) {
+        *monomials++ = x[i];
+        for (int j = 0; j < i; j++)
+            *monomials++ = x[i] * x[j];
+        *monomials++ = x[i] * x[i] / 2;
+    }
+}
+
+/* A lower bound on own - rival over the region, less its value at the centre. */
+ALWAYS_INLINE double most_fall(const Round *round, const Region *region, const double *own,
+                               const double *rival, double enough, int d)
+{
+    double gradient[MAX_BAG];
+    double direction[MAX_BAG];
+    double bend = 0;
+
+    for (int i = 0, k = 1; i < d; i++) {
+        double slope = own[k] - rival[k];
+        double sideways = 0;
+
+        k++;
+        for (int j = 0; j < i; j++, k++) {
+            slope += (own[k] - rival[k]) * region->centre[j];
+            gradient[j] += (own[k] - rival[k]) * region->centre[i];
+            sideways += fabs(own[k] - rival[k]) * region->radius[j];
+        }
+        gradient[i] = slope + (own[k] - rival[k]) * region->centre[i];
+        bend +=
+            (sideways + greater(rival[k] - own[k], 0) / 2 * region->radius[i]) * region->radius[i];
+        k++;
+    }
+    if (bend > enough)
+        return bend;
+    for (int j = 0; j < d; j++)
+        direction[j] = 0;
+    for (int i = 0; i < d; i++)
+        for (int j = 0; j < d; j++)
+            direction[j] += (double)(region->on >> i & 1) * gradient[i] *
+                            region->swept[i * sweep_stride(d) + j];
+    for (int j = 0; j < d; j++)
+        direction[j] *= (double)(region->on >> j & 1);
+    return bend + most_along(&round->around, direction, d);
+}
+
+ALWAYS_INLINE double size_of_terms(const double *piece, const double *monomials, int d)
+{
+    double size = 0;
+
+    for (int k = 0; k < quadratic_size(d); k++)
+        size += fabs(piece[k] * monomials[k]);
+    return size;
+}
+
+/*
+ * Lists the pieces worth a test, out of values[count], and returns their number. Of pieces that tie
+ * with the state's own only earlier ones count, so that equal states end up as one.
+ */
+static inline int choose_rivals(const double *values, int count, int own, double tie, int *rivals)
+{
+    int n_rivals = 0;
+    int lowest = own;
+
+    for (int p = 0; p < count; p++) {
+        if (values[p] >= (p < own ? values[own] + tie : values[own] - tie))
+            continue;
+        if (lowest == own || values[p] < values[lowest] - tie)
+            lowest = p;
+        if (n_rivals == RIVALS && values[p] <= values[rivals[RIVALS]] + tie)
+            continue;
+
+        int at = n_rivals < RIVALS ? ++n_rivals : RIVALS;
+
+        for (; at > 1 && values[rivals[at - 1]] < values[p] - tie; at--)
+            rivals[at] = rivals[at - 1];
+        rivals[at] = p;
+    }
+    if (n_rivals == 0)
+        return 0;
+    rivals[0] = lowest;
+    return rivals[n_rivals] == lowest ? n_rivals : n_rivals + 1;
+}
+
+/*
+ * Returns the piece that the block's k-th state goes on with, or -1. A rival that is lower by no
+ * more than rounding could explain takes the state over: it may not have this mask itself.
+ */
+ALWAYS_INLINE int judge(const Round *round, int k, const double *values, int first, int count,
+                        int d)
+{
+    State state = round->block[k];
+    const double *own = states_piece(round->states, state.piece);
+    double size = size_of_terms(own, round->pruner->monomials + k * quadratic_size(d), d);
+    double tie = round->tie + ROUNDING * size;
+    int rivals[RIVALS + 1];
+    int n_rivals = choose_rivals(values, count, state.piece - first, tie, rivals);
+    Region region;
+
+    if (n_rivals == 0)
+        return state.piece;
+    region.swept = swept_at(round, k, d);
+    region.on = state.on | round->undecided;
+    find_centre(region.swept, region.on, region.centre, d);
+    for (int i = 0; i < d; i++)
+        region.radius[i] =
+            region.on & bit(i)
+                ? lesser(region_radius(&round->around, region.swept, region.on, i, d),
+                         fabs(region.centre[i]) + round->around.variables[i]->bound)
+                : 0;
+    for (int r = 0; r < n_rivals; r++) {
+        int rival = first + rivals[r];
+        double lead = values[state.piece - first] - values[rivals[r]];
+
+        lead -= most_fall(round, &region, own, states_piece(round->states, rival), lead + tie, d);
+        if (lead >= -tie)
+            return lead > CLEAR_LEAD * size + 1e4 * tie ? -1 : rival;
+    }
+    return state.piece;
+}
+
+ALWAYS_INLINE void judge_block(Round *round, int d)
+{
+    Pruner *pruner = round->pruner;
+    int n_pieces = round->states->n_pieces;
+    int n_waiting = round->n_waiting;
+
+    if (n_waiting == 0)
+        return;
+
+    int first = greater_int(0, round->block[0].piece - WINDOW / 2);
+    int count = lesser_int(n_pieces, round->block[n_waiting - 1].piece + WINDOW / 2) - first;
+
+    HOST_RESERVE(pruner->host, pruner->kept, pruner->kept_capacity, round->n_kept + n_waiting);
+    if (count > 1) {
+        for (int k = 0; k < n_waiting; k++) {
+            double centre[MAX_BAG];
+
+            find_centre(swept_at(round, k, d), round->block[k].on | round->undecided, centre, d);
+            write_monomials(centre, pruner->monomials + k * quadratic_size(d), d);
+        }
+        HOST_RESERVE(pruner->host, pruner->values, pruner->values_capacity,
+                     (size_t)n_waiting * count);
+        all_products(pruner->host, pruner->monomials, n_waiting, states_piece(round->states, first),
+                     count, quadratic_size(d), pruner->values);
+    }
+    for (int k = 0; k < n_waiting; k++) {
+        State state = round->block[k];
+        int piece = count > 1 ? judge(round, k, pruner->values + (size_t)k * count, first, count, d)
+                              : state.piece;
+
+        round->moved |= piece >= 0 && piece != state.piece;
+        if (piece >= 0)
+            pruner->kept[round->n_kept++] = (State){state.on, piece};
+        host_work(pruner->host, count + d * d);
+    }
+    round->n_waiting = 0;
+}
+
+ALWAYS_INLINE void prune_at_width(Round *round, int deciding, int d)
+{
+    const States *states = round->states;
+    Mask decided = states->decided;
+    bool can_be_off = deciding != NO_VARIABLE && round->around.variables[deciding]->lambda > 0;
+
+    for (int k = 0; k <= states->count; k++) {
+        /* A block stays within reach of one window. */
+        if (k == states->count || round->n_waiting > BLOCK - 2 ||
+            (round->n_waiting && states->states[k].piece - round->block[0].piece > WINDOW))
+            judge_block(round, d);
+        if (k == states->count)
+            break;
+
+        State state = states->states[k];
+        const double *piece = states_piece(states, state.piece);
+        double *swept = swept_at(round, round->n_waiting, d);
+        Mask on = state.on | round->undecided;
+
+        host_work(round->pruner->host, d * d * d / 4);
+        sweep_load(swept, piece, &round->around, d);
+        for (Mask left = on; left; left &= left - 1)
+            sweep_on(swept, __builtin_ctzll(left), d);
+        if (can_be_off && region_is_possible(&round->around, piece, swept, on, decided, d)) {
+            round->block[round->n_waiting++] = state;
+            swept = memcpy(swept_at(round, round->n_waiting, d), swept,
+                           d * sweep_stride(d) * sizeof(double));
+        }
+        if (deciding != NO_VARIABLE) {
+            sweep_on(swept, deciding, d);
+            state.on |= bit(deciding);
+            on |= bit(deciding);
+        }
+        if (region_is_possible(&round->around, piece, swept, on, decided, d))
+            round->block[round->n_waiting++] = state;
+    }
+}
+
+void prune(Pruner *pruner, States *states, const Stored *rest, const Variable *const *variables,
+           int deciding)
+{
+    int d = states->d;
+    Round round;
+
+    states->decided |= deciding == NO_VARIABLE ? 0 : bit(deciding);
+    round.pruner = pruner;
+    round.states = states;
+    round.around.rest = rest;
+    round.around.variables = variables;
+    round.undecided = (bit(d) - 1) & ~states->decided;
+    round.n_waiting = round.n_kept = 0;
+    round.moved = false;
+    round.tie = pruner->tie;
+    for (int i = 0; i < d; i++) {
+        bool undecided = round.undecided & bit(i);
+
+        round.tie = greater(round.tie, square(variables[i]->blur) / 100);
+        round.around.lean[i] = undecided ? variables[i]->lean : 0;
+        round.around.box[i] = undecided ? variables[i]->leeway : variables[i]->rounding;
+    }
+
+    /* Loops this short cost more than their bodies unless their length is known. */
+    switch (d) {
+    case 2:
+        prune_at_width(&round, deciding, 2);
+        break;
+    case 3:
+        prune_at_width(&round, deciding, 3);
+        break;
+    case 4:
+        prune_at_width(&round, deciding, 4);
+        break;
+    case 5:
+        prune_at_width(&round, deciding, 5);
+        break;
+    default:
+        prune_at_width(&round, deciding, d);
+    }
+
+    State *dropped = states->states;
+    int capacity = states->capacity;
+
+    states->states = pruner->kept;
+    states->capacity = pruner->kept_capacity;
+    states->count = round.n_kept;
+    pruner->kept = dropped;
+    pruner->kept_capacity = capacity;
+    if (round.moved)
+        states_sort(pruner->host, states);
+}

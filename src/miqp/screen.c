@@ -1,0 +1,160 @@
+#include "miqp/screen.h"
+
+#include "core/numbers.h"
+#include "miqp/factor.h"
+
+/* Below this width a chain is solved in less time than another round takes. */
+#define WORTHWHILE_WIDTH 6
+#define MOST_ROUNDS 50
+/* Rounds go on while each takes this share off the open variables' leeway. */
+#define WORTHWHILE_SHARE 0.01
+
+/* Zonotopes get more generators while boxes hold more than this share of them. */
+#define LOOSE_SHARE 0.1
+#define LEAST_DETAIL 4
+#define MOST_DETAIL 32
+#define MOST_BYTES_TO_REFINE ((size_t)128 << 20)
+
+typedef enum Verdict {
+    VERDICT_OPEN,
+    VERDICT_ON,
+    VERDICT_OFF,
+} Verdict;
+
+/* A band that was eliminated from both ends has one join. */
+static bool is_narrow_chain(Host *host, const Tree *tree)
+{
+    int joins = 0;
+
+    for (int node = 0; node < tree->n; node++) {
+        int n_wide = 0;
+
+        FOR_EACH_CHILD (child, tree, node)
+            n_wide += is_wide(tree, child);
+        joins += n_wide > 1 ? n_wide - 1 : 0;
+        host_step(host, node);
+    }
+    return tree->width < WORTHWHILE_WIDTH && joins <= 1;
+}
+
+/*
+ * The gradient is curvature * x + slope + a pull within the radius. It is 0 if the variable is on,
+ * and otherwise that with x = 0, so an open variable's often has only one sign.
+ */
+static Verdict judge(Variable *variable, Scalar whole)
+{
+    double radius = whole.radius * (1 + REGION_SAFETY) + variable->rounding;
+    double most = most_gradient(variable, 1);
+
+    if (fabs(whole.slope) - radius > most)
+        return VERDICT_ON;
+    if (fabs(whole.slope) + radius < least_size(variable, 1) * whole.curvature)
+        return VERDICT_OFF;
+
+    double low = greater(lesser(whole.slope - radius, 0) - variable->rounding,
+                         variable->lean - variable->leeway);
+    double high = lesser(greater(whole.slope + radius, 0) + variable->rounding,
+                         variable->lean + variable->leeway);
+
+    variable->lean = (low + high) / 2;
+    variable->leeway = (high - low) / 2;
+    return VERDICT_OPEN;
+}
+
+/* Returns whether the leeways shrank by enough to be worth another round. */
+static bool judge_all(Host *host, Problem *problem, const Scalar *wholes, uint8_t *verdicts)
+{
+    int n_open = 0;
+    double gain = 0;
+
+    for (int node = 0; node < problem->tree.n; node++) {
+        Variable *variable = &problem->variables[node];
+        double before = variable->leeway;
+
+        host_step(host, node);
+        if (verdicts[node] != VERDICT_OPEN || variable->lambda == 0)
+            continue;
+        verdicts[node] = judge(variable, wholes[node]);
+        n_open++;
+        gain += verdicts[node] == VERDICT_OPEN ? 1 - variable->leeway / before : 1;
+    }
+    return gain > WORTHWHILE_SHARE * n_open;
+}
+
+static void settle(Host *host, Problem *problem, const uint8_t *verdicts)
+{
+    Tree *tree = &problem->tree;
+
+    for (int node = 0; node < tree->n; node++) {
+        Variable *variable = &problem->variables[node];
+
+        if (verdicts[node] != VERDICT_OPEN) {
+            variable->lean = 0;
+            variable->leeway = variable->rounding;
+        }
+        if (verdicts[node] == VERDICT_OFF)
+            variable->c = 0;
+        if (verdicts[node] == VERDICT_ON) {
+            problem->settled_cost += variable->lambda;
+            variable->lambda = variable->threshold = 0;
+        }
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
+            if (verdicts[node] == VERDICT_OFF || verdicts[tree->separator[k]] == VERDICT_OFF)
+                tree->coupling[k] = 0;
+        host_step(host, node);
+    }
+}
+
+/* Zonotopes are now centred on the pull of the leans, which is at most sqrt(lean' Q^-1 lean). */
+static double most_pull_of_leans(Host *host, const Problem *problem)
+{
+    int n = problem->tree.n;
+    Problem leaning = {.tree = problem->tree, .variables = HOST_NEW(host, Variable, n)};
+    double *x = HOST_NEW(host, double, n);
+    double energy = 0;
+
+    for (int node = 0; node < n; node++) {
+        leaning.variables[node].c = problem->variables[node].lean;
+        host_step(host, node);
+    }
+    factor_solve(host, &leaning, NULL, 0, x);
+    for (int node = 0; node < n; node++)
+        energy -= problem->variables[node].lean * x[node];
+    host_free(host, leaning.variables);
+    host_free(host, x);
+    return 1.01 * sqrt(greater(energy, 0));
+}
+
+static Rests detailed_rests(Host *host, const Problem *problem, Scalar *wholes)
+{
+    Rests rests = rests_create(host, problem, LEAST_DETAIL, wholes);
+
+    while (rests.boxed_share > LOOSE_SHARE && rests.detail < MOST_DETAIL &&
+           rests.bytes < MOST_BYTES_TO_REFINE) {
+        rests_free(host, &rests);
+        rests = rests_create(host, problem, 2 * rests.detail, wholes);
+    }
+    return rests;
+}
+
+Rests screen(Host *host, Problem *problem)
+{
+    if (is_narrow_chain(host, &problem->tree))
+        return detailed_rests(host, problem, NULL);
+
+    Scalar *wholes = HOST_NEW(host, Scalar, problem->tree.n);
+    uint8_t *verdicts = HOST_NEW_ZEROED(host, uint8_t, problem->tree.n);
+    Rests rests = detailed_rests(host, problem, wholes);
+    double most_pull = problem->most_pull;
+
+    for (int round = 0; round < MOST_ROUNDS && judge_all(host, problem, wholes, verdicts);
+         round++) {
+        settle(host, problem, verdicts);
+        problem->most_pull = most_pull + most_pull_of_leans(host, problem);
+        rests_free(host, &rests);
+        rests = rests_create(host, problem, rests.detail, wholes);
+    }
+    host_free(host, wholes);
+    host_free(host, verdicts);
+    return rests;
+}

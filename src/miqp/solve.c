@@ -1,0 +1,117 @@
+#include "miqp/solve.h"
+
+#include "miqp/dp.h"
+#include "miqp/factor.h"
+#include "miqp/screen.h"
+
+/* Shares of the objective's parts, and of the products that cancel within x'Qx. */
+#define AGREEMENT 1e-9
+#define CANCELLATION 1e-13
+
+/* The objective from the caller's own numbers, in a type whose range holds any of their products.
+ */
+typedef struct Evaluation {
+    long double cost;   /* without the lambdas of free variables, as in the dynamic program */
+    long double reward; /* those */
+    long double parts;
+    long double products;
+} Evaluation;
+
+static Evaluation evaluate(Host *host, const Matrix *q, const double *c, const double *lambda,
+                           const MiqpSolution *solution)
+{
+    const double *x = solution->x;
+    Evaluation total = {0};
+
+    for (int i = 0; i < q->n; i++) {
+        host_step(host, i);
+        if (!solution->z[i])
+            continue;
+
+        long double row = (long double)q->diagonal[i] * x[i];
+        long double size = fabsl(row);
+
+        for (int k = q->start[i]; k < q->start[i + 1]; k++) {
+            long double product = (long double)q->value[k] * x[q->neighbour[k]];
+
+            row += product;
+            size += fabsl(product);
+            host_work(host, 1);
+        }
+        total.cost += (row / 2 + c[i]) * x[i] + (lambda[i] > 0 ? lambda[i] : 0);
+        total.reward += lambda[i] > 0 ? 0 : lambda[i];
+        total.parts += row * x[i] + (lambda[i] > 0 ? lambda[i] : 0);
+        total.products += size * fabs(x[i]);
+    }
+    return total;
+}
+
+static void check(Host *host, const Evaluation *evaluation, long double claimed,
+                  long double least_scale)
+{
+    long double gap = fabsl(evaluation->cost - claimed);
+
+    if (!isfinite((double)(evaluation->cost + evaluation->reward)))
+        host_fail(host, STATUS_OUT_OF_RANGE, "solution is beyond double precision",
+                  "Rescale the variables or the objective.", "The objective is about %.3Lg.",
+                  claimed + evaluation->reward);
+    if (gap <= AGREEMENT * (evaluation->parts + least_scale))
+        return;
+    if (gap <= CANCELLATION * evaluation->products)
+        host_fail(host, STATUS_OUT_OF_RANGE, "q is too close to singular",
+                  "Add a small number to its diagonal.",
+                  "The objective is %.12Lg or %.12Lg, depending on rounding.", evaluation->cost,
+                  claimed);
+    host_fail(host, STATUS_CHECK_FAILED, "solution failed its final check",
+              "Please report this problem, with the arguments.",
+              "The search found %.17Lg, but its solution costs %.17Lg.", claimed, evaluation->cost);
+}
+
+static void unscale(Host *host, const Problem *problem, const Matrix *q, const double *lambda,
+                    const double *scaled, const bool *on, MiqpSolution *solution)
+{
+    long double unit = ldexpl(1, problem->exponent);
+
+    for (int node = 0; node < q->n; node++) {
+        int i = problem->tree.nodes[node].variable;
+
+        /* Adding 0 turns -0 into 0. */
+        solution->x[i] = (double)(scaled[node] * unit / sqrt(q->diagonal[i])) + 0.0;
+        solution->z[i] = on[node] && (solution->x[i] != 0 || lambda[i] <= 0);
+        host_step(host, node);
+    }
+}
+
+MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const double *lambda,
+                           const MiqpOptions *options)
+{
+    MiqpSolution solution = {0};
+
+    if (q->n == 0)
+        return solution;
+
+    Problem problem = problem_create(host, q, c, lambda, options->bound);
+    bool *on = HOST_NEW_ZEROED(host, bool, q->n);
+    Rests rests = screen(host, &problem);
+    double claimed = miqp_choose_support(host, &problem, rests, options, on, &solution.stats);
+
+    rests_free(host, &rests);
+
+    double *scaled = HOST_NEW(host, double, q->n);
+
+    factor_solve(host, &problem, on, 0, scaled);
+    solution.x = HOST_NEW(host, double, q->n);
+    solution.z = HOST_NEW(host, bool, q->n);
+    unscale(host, &problem, q, lambda, scaled, on, &solution);
+
+    Evaluation evaluation = evaluate(host, q, c, lambda, &solution);
+
+    /* The largest c is near 1 once scaled, and the search has rounded at that size. */
+    check(host, &evaluation, ldexpl(claimed, 2 * problem.exponent),
+          ldexpl(1e-5, 2 * problem.exponent));
+    solution.objective = (double)(evaluation.cost + evaluation.reward);
+    problem_free(host, &problem);
+    host_free(host, on);
+    host_free(host, scaled);
+    return solution;
+}

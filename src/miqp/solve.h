@@ -1,0 +1,47 @@
+/*
+ * Minimises 1/2 x'Qx + c'x + sum of lambda_i z_i, where x_i = 0 unless z_i = 1, for a sparse
+ * positive definite Q. A variable with lambda_i <= 0 is on.
+ */
+#ifndef MIQPTW_MIQP_SOLVE_H
+#define MIQPTW_MIQP_SOLVE_H
+
+#include <math.h>
+#include <stdbool.h>
+
+#include "miqp/matrix.h"
+
+#define MIQP_MAX_VARIABLES 5000000
+#define MIQP_MAX_ENTRIES 50000000
+#define MIQP_MEMORY_LIMIT ((size_t)2 << 30)
+/* Of the states in one bag; each piece has at least one. */
+#define MIQP_USUAL_MAX_PIECES 100000
+#define MIQP_HIGHEST_MAX_PIECES 10000000
+
+/* Each is INFINITY unless the caller gave it. */
+typedef struct MiqpOptions {
+    double bound; /* on every |x_i| at an optimum */
+    double max_pieces;
+} MiqpOptions;
+
+#define MIQP_NO_OPTIONS ((MiqpOptions){INFINITY, INFINITY})
+
+typedef struct MiqpStats {
+    int width;
+    int max_pieces;
+    int max_states;
+    double mean_pieces;
+    double mean_states;
+} MiqpStats;
+
+typedef struct MiqpSolution {
+    double objective;
+    double *x; /* [n] */
+    bool *z;   /* [n] */
+    MiqpStats stats;
+} MiqpSolution;
+
+/* c and lambda have n finite elements. */
+MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const double *lambda,
+                           const MiqpOptions *options);
+
+#endif

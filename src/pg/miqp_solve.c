@@ -1,0 +1,122 @@
+/* miqp_solve(): its arguments and its result row. */
+#include "pg/backend.h"
+
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "utils/lsyscache.h"
+
+#include "miqp/solve.h"
+#include "pg/arrays.h"
+#include "pg/matrix_json.h"
+#include "pg/option.h"
+
+enum { ARGUMENT_Q, ARGUMENT_C, ARGUMENT_LAMBDA, ARGUMENT_OPTIONS };
+
+static MiqpOptions read_options(Jsonb *document)
+{
+    static const OptionSpec specs[] = {
+        {"bound",
+         option_read_number,
+         offsetof(MiqpOptions, bound),
+         {0, INFINITY, .excludes_low = true}},
+        {"max_pieces",
+         option_read_number,
+         offsetof(MiqpOptions, max_pieces),
+         {1, MIQP_HIGHEST_MAX_PIECES, .whole = true}},
+    };
+    MiqpOptions options = MIQP_NO_OPTIONS;
+
+    options_read(document, specs, lengthof(specs), &options);
+    return options;
+}
+
+static const double *read_lambda(Host *host, ArrayType *array, int n)
+{
+    int length;
+    const double *given = finite_vector(array, "lambda", &length);
+
+    if (length == n)
+        return given;
+    if (length != 1)
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("lambda must have one element, or as many as c"),
+                errdetail("It has %d elements, and c has %d.", length, n));
+
+    double *lambda = HOST_NEW(host, double, n);
+
+    for (int i = 0; i < n; i++) {
+        lambda[i] = given[0];
+        host_step(host, i);
+    }
+    return lambda;
+}
+
+/* For types that are stored in an array as they are in C. */
+static Datum plain_array(Oid type, const void *elements, size_t size, int n)
+{
+    if (n == 0)
+        return PointerGetDatum(construct_empty_array(type));
+
+    Size bytes = ARR_OVERHEAD_NONULLS(1) + n * size;
+    ArrayType *array = memset(palloc(bytes), 0, ARR_OVERHEAD_NONULLS(1));
+
+    SET_VARSIZE(array, bytes);
+    array->ndim = 1;
+    array->elemtype = type;
+    ARR_DIMS(array)[0] = n;
+    ARR_LBOUND(array)[0] = 1;
+    memcpy(ARR_DATA_PTR(array), elements, n * size);
+    return PointerGetDatum(array);
+}
+
+static Jsonb *stats_to_jsonb(const MiqpStats *stats)
+{
+    JsonbParseState *state = json_begin_object();
+
+    json_put_number(&state, "width", stats->width);
+    json_put_number(&state, "mean_pieces", stats->mean_pieces);
+    json_put_number(&state, "max_pieces", stats->max_pieces);
+    json_put_number(&state, "mean_states", stats->mean_states);
+    json_put_number(&state, "max_states", stats->max_states);
+    return json_end_object(&state);
+}
+
+SQL_FUNCTION(miqp_solve)
+{
+    static const char *const names[] = {"q", "c", "lambda"};
+    TupleDesc descriptor;
+
+    /* A null is most likely an aggregate over no rows, which a null answer would hide. */
+    for (int i = 0; i < ARGUMENT_OPTIONS; i++)
+        if (PG_ARGISNULL(i))
+            ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+                    errmsg("%s must not be null", names[i]));
+    if (get_call_result_type(fcinfo, NULL, &descriptor) != TYPEFUNC_COMPOSITE)
+        elog(ERROR, "miqp_solve must return a row");
+
+    Host host = backend_host(CurrentMemoryContext);
+    MiqpOptions options =
+        read_options(PG_ARGISNULL(ARGUMENT_OPTIONS) ? NULL : PG_GETARG_JSONB_P(ARGUMENT_OPTIONS));
+    int n;
+    const double *c = finite_vector(PG_GETARG_ARRAYTYPE_P(ARGUMENT_C), "c", &n);
+
+    if (n > MIQP_MAX_VARIABLES)
+        ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+                errmsg("problem has too many variables"),
+                errdetail("It has %d, and the limit is %d.", n, MIQP_MAX_VARIABLES),
+                errhint("Split the problem into parts."));
+    host.memory_limit = MIQP_MEMORY_LIMIT;
+
+    const double *lambda = read_lambda(&host, PG_GETARG_ARRAYTYPE_P(ARGUMENT_LAMBDA), n);
+    Matrix q = matrix_from_jsonb(&host, PG_GETARG_JSONB_P(ARGUMENT_Q), n);
+    MiqpSolution solution = miqp_minimise(&host, &q, c, lambda, &options);
+    Datum values[] = {
+        Float8GetDatum(solution.objective),
+        plain_array(FLOAT8OID, solution.x, sizeof(double), n),
+        plain_array(BOOLOID, solution.z, sizeof(bool), n),
+        JsonbPGetDatum(stats_to_jsonb(&solution.stats)),
+    };
+    bool nulls[lengthof(values)] = {false};
+
+    return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(descriptor), values, nulls));
+}

@@ -1,0 +1,251 @@
+/*
+ * The generic solver on the paper's synthetic experiments and beyond. Times run from the matrix's
+ * entries to x. The paper's algorithm is given its order and its bound U for free.
+ * usage: bench_miqp [EXPERIMENT...]
+ */
+#include <stdio.h>
+#include <string.h>
+
+#include "bench/timing.h"
+#include "core/numbers.h"
+#include "miqp/products.h"
+#include "support/problems.h"
+
+#define KAPPA 6.5
+
+typedef struct Trial {
+    RefMiqp problem;
+    double bound; /* for the paper's algorithm */
+    MiqpSolution ours;
+    size_t memory;
+    RefPaperResult paper;
+} Trial;
+
+static void solve_ours(Host *host, void *argument)
+{
+    Trial *trial = argument;
+
+    trial->ours = solve_problem(host, &trial->problem, MIQP_NO_OPTIONS);
+    trial->memory = host->memory_peak;
+}
+
+static void solve_papers(Host *host, void *argument)
+{
+    Trial *trial = argument;
+
+    trial->paper = ref_paper_solve(&trial->problem, NULL, 0, trial->bound, REF_PRUNE_ONE_PASS,
+                                   HOST_NEW(host, double, trial->problem.n));
+}
+
+static RefMiqp conditioned(Shape shape, int n, int width, double kappa)
+{
+    RefMiqp problem = random_problem(&(Random){1000 * width + n}, shape, n, width, 1);
+
+    set_condition_number(&problem, kappa);
+    return problem;
+}
+
+static void heading(const char *title, const char *varied)
+{
+    printf("\n%s\n%5s %9s %9s %7s %7s %10s %8s %8s\n", title, "band", varied, "ours, ms", "pieces",
+           "states", "paper, ms", "pieces", "ratio");
+}
+
+/* `share` of the paper's bound U goes to its algorithm; 0 leaves that out. */
+static void compare(RefMiqp problem, int width, double varied, double share)
+{
+    Trial trial = {problem, .bound = share > 0 ? share * ref_banded_bound(&problem) : 0};
+    double ours = best_seconds(solve_ours, &trial);
+
+    printf("%5d %9g %9.2f %7.1f %7.1f", width, varied, 1e3 * ours, trial.ours.stats.mean_pieces,
+           trial.ours.stats.mean_states);
+    if (share > 0) {
+        double papers = best_seconds(solve_papers, &trial);
+        double gap = 1 - trial.paper.objective / trial.ours.objective;
+
+        printf(" %10.1f %8.0f %8.1f", 1e3 * papers, trial.paper.mean_pieces, papers / ours);
+        if (fabs(gap) > 1e-9)
+            printf("  the paper's objective is %.1e worse", gap);
+    }
+    printf("\n");
+    fflush(stdout);
+    ref_miqp_free(&trial.problem);
+}
+
+static void vary_size(void)
+{
+    heading("Size", "n");
+    for (int width = 2; width <= 4; width += 2)
+        for (int n = 200; n <= 20000; n *= 10)
+            compare(conditioned(SHAPE_BAND, n, width, KAPPA), width, n, 1);
+}
+
+static void vary_bandwidth(void)
+{
+    heading("Bandwidth", "n");
+    for (int width = 2; width <= 10; width += width < 6 ? 1 : 2)
+        compare(conditioned(SHAPE_BAND, 2000, width, KAPPA), width, 2000, width <= 6);
+}
+
+static void set_lambda(RefMiqp *problem, double low, double high)
+{
+    Random random = {1};
+
+    for (int i = 0; i < problem->n; i++)
+        problem->lambda[i] = random_between(&random, low, high);
+}
+
+static void vary_condition(void)
+{
+    heading("Condition number, n = 1000", "kappa");
+    for (int width = 2; width <= 4; width += 2)
+        for (int kappa = 3; kappa <= 81; kappa *= 3) {
+            RefMiqp problem = conditioned(SHAPE_BAND, 1000, width, kappa);
+
+            set_lambda(&problem, 2, 3);
+            compare(problem, width, kappa, width == 2 || kappa <= 27);
+        }
+}
+
+static void vary_bound(void)
+{
+    static const double shares[] = {1, 0.2, 0.05, 0.01};
+
+    heading("The paper's U, as a share of its proven value; n = 1000", "share");
+    for (int k = 0; k < LENGTH_OF(shares); k++)
+        compare(conditioned(SHAPE_BAND, 1000, 4, 9.69), 4, shares[k], shares[k]);
+}
+
+static void vary_lambda(void)
+{
+    static const double lambdas[] = {0.07, 1, 5, 7, 14, 20};
+
+    heading("Sparsity, n = 1000", "lambda");
+    for (int k = 0; k < LENGTH_OF(lambdas); k++) {
+        RefMiqp problem = conditioned(SHAPE_BAND, 1000, 4, KAPPA);
+
+        set_lambda(&problem, lambdas[k], lambdas[k]);
+        compare(problem, 4, lambdas[k], 1);
+    }
+}
+
+static void vary_treewidth(void)
+{
+    heading("Treewidth 2 inside a band", "n");
+    for (int width = 3; width <= 5; width++)
+        compare(conditioned(SHAPE_FANS, 2000, width, KAPPA), width, 2000, 1);
+}
+
+static void grow(const char *name, Shape shape, int width, int smallest, int largest)
+{
+    double before = 0;
+    double memory_before = 0;
+
+    for (int n = smallest; n <= largest; n *= 10) {
+        /* This nu gives a band a condition number near 7. */
+        Trial trial = {.problem = random_problem(&(Random){n}, shape, n, width, 1)};
+        double seconds = INFINITY;
+
+        for (int round = 0; round < 3; round++)
+            seconds = lesser(seconds, best_cold_seconds(solve_ours, &trial));
+        printf("%-12s %8d %9.1f %7.1f %8.1f", name, n, 1e3 * seconds, trial.ours.stats.mean_pieces,
+               (double)trial.memory / (1 << 20));
+        if (before > 0)
+            printf(" %8.1f %8.1f", seconds / before, (double)trial.memory / memory_before);
+        printf("\n");
+        before = seconds;
+        memory_before = (double)trial.memory;
+        ref_miqp_free(&trial.problem);
+    }
+}
+
+static void vary_scale(void)
+{
+    printf("\nTen times the size\n%-12s %8s %9s %7s %8s %8s %8s\n", "graph", "n", "ms", "pieces",
+           "MB", "time x", "memory x");
+    grow("bandwidth 2", SHAPE_BAND, 2, 10000, 1000000);
+    grow("random tree", SHAPE_K_TREE, 1, 10000, 1000000);
+    grow("star", SHAPE_STAR, 1, 10000, 100000);
+}
+
+static void find_widest(void)
+{
+    printf("\nThe widest band within a minute, n = 2000\n%5s %9s %7s %9s\n", "band", "seconds",
+           "pieces", "states");
+    for (int width = 12;; width++) {
+        Trial trial = {.problem = conditioned(SHAPE_BAND, 2000, width, KAPPA)};
+        TestHost test = {0};
+        double start = seconds_now();
+        Outcome outcome = test_host_run(&test, solve_ours, &trial);
+        double seconds = seconds_now() - start;
+
+        ref_miqp_free(&trial.problem);
+        if (outcome != OUTCOME_DONE) {
+            printf("%5d %9.1f  %s\n", width, seconds, test.message);
+            return;
+        }
+        printf("%5d %9.1f %7.1f %9.0f\n", width, seconds, trial.ours.stats.mean_pieces,
+               trial.ours.stats.mean_states);
+        fflush(stdout);
+        if (seconds > 60)
+            return;
+    }
+}
+
+typedef struct Product {
+    int n_pieces;
+    int length;
+    bool by_blas;
+} Product;
+
+static void multiply(Host *host, void *argument)
+{
+    const Product *product = argument;
+    double *centres = HOST_NEW_ZEROED(host, double, 64 * product->length);
+    double *pieces = HOST_NEW_ZEROED(host, double, (product->n_pieces * product->length));
+    double *values = HOST_NEW(host, double, 64 * product->n_pieces);
+
+    for (int round = 0; round < 200; round++)
+        if (product->by_blas)
+            products_by_blas(host, centres, 64, pieces, product->n_pieces, product->length, values);
+        else
+            products_by_loops(host, centres, 64, pieces, product->n_pieces, product->length,
+                              values);
+}
+
+static void compare_blas(void)
+{
+    printf("\nPieces at 64 centres: plain loops' time over OpenBLAS's\n%6s %9s %9s %9s\n", "pieces",
+           "width 2", "width 5", "width 12");
+    for (int n_pieces = 2; n_pieces <= 512; n_pieces *= 4) {
+        static const int lengths[] = {6, 21, 91};
+
+        printf("%6d", n_pieces);
+        for (int k = 0; k < LENGTH_OF(lengths); k++)
+            printf(" %9.1f", best_seconds(multiply, &(Product){n_pieces, lengths[k], false}) /
+                                 best_seconds(multiply, &(Product){n_pieces, lengths[k], true}));
+        printf("\n");
+    }
+}
+
+int main(int argc, char **argv)
+{
+    static const struct {
+        const char *name;
+        void (*run)(void);
+    } experiments[] = {
+        {"size", vary_size},   {"bandwidth", vary_bandwidth}, {"condition", vary_condition},
+        {"bound", vary_bound}, {"lambda", vary_lambda},       {"treewidth", vary_treewidth},
+        {"scale", vary_scale}, {"blas", compare_blas},        {"widest", find_widest},
+    };
+
+    for (int k = 0; k < LENGTH_OF(experiments); k++) {
+        bool wanted = argc == 1;
+
+        for (int i = 1; i < argc; i++)
+            wanted |= strcmp(argv[i], experiments[k].name) == 0;
+        if (wanted)
+            experiments[k].run();
+    }
+    return 0;
+}
