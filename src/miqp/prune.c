@@ -19,7 +19,7 @@ typedef struct Round {
     const States *states;
     Surroundings around;
     Mask undecided;
-    double tie; /* covers what earlier cancellation has left in the constants */
+    double doubt; /* more than earlier cancellation can have left in the constants */
     State block[BLOCK];
     int n_waiting;
     int n_kept;
@@ -161,7 +161,7 @@ ALWAYS_INLINE int judge(const Round *round, int k, const double *values, int fir
     State state = round->block[k];
     const double *own = states_piece(round->states, state.piece);
     double size = size_of_terms(own, round->pruner->monomials + k * quadratic_size(d), d);
-    double tie = round->tie + ROUNDING * size;
+    double tie = round->pruner->tie + ROUNDING * size;
     int rivals[RIVALS + 1];
     int n_rivals = choose_rivals(values, count, state.piece - first, tie, rivals);
     Region region;
@@ -183,7 +183,7 @@ ALWAYS_INLINE int judge(const Round *round, int k, const double *values, int fir
 
         lead -= most_fall(round, &region, own, states_piece(round->states, rival), lead + tie, d);
         if (lead >= -tie)
-            return lead > CLEAR_LEAD * size + 1e4 * tie ? -1 : rival;
+            return lead > CLEAR_LEAD * size + round->doubt ? -1 : rival;
     }
     return state.piece;
 }
@@ -230,6 +230,7 @@ ALWAYS_INLINE void prune_at_width(Round *round, int deciding, int d)
 {
     const States *states = round->states;
     Mask decided = states->decided;
+    Conditions conditions;
     bool can_be_off = deciding != NO_VARIABLE && round->around.variables[deciding]->lambda > 0;
 
     for (int k = 0; k <= states->count; k++) {
@@ -246,10 +247,12 @@ ALWAYS_INLINE void prune_at_width(Round *round, int deciding, int d)
         Mask on = state.on | round->undecided;
 
         host_work(round->pruner->host, d * d * d / 4);
+        if (k == 0 || state.piece != states->states[k - 1].piece)
+            conditions_of(&round->around, piece, &conditions, d);
         sweep_load(swept, piece, &round->around, d);
         for (Mask left = on; left; left &= left - 1)
             sweep_on(swept, __builtin_ctzll(left), d);
-        if (can_be_off && region_is_possible(&round->around, piece, swept, on, decided, d)) {
+        if (can_be_off && region_is_possible(&round->around, &conditions, swept, on, decided, d)) {
             round->block[round->n_waiting++] = state;
             swept = memcpy(swept_at(round, round->n_waiting, d), swept,
                            d * sweep_stride(d) * sizeof(double));
@@ -259,7 +262,7 @@ ALWAYS_INLINE void prune_at_width(Round *round, int deciding, int d)
             state.on |= bit(deciding);
             on |= bit(deciding);
         }
-        if (region_is_possible(&round->around, piece, swept, on, decided, d))
+        if (region_is_possible(&round->around, &conditions, swept, on, decided, d))
             round->block[round->n_waiting++] = state;
     }
 }
@@ -278,11 +281,11 @@ void prune(Pruner *pruner, States *states, const Stored *rest, const Variable *c
     round.undecided = (bit(d) - 1) & ~states->decided;
     round.n_waiting = round.n_kept = 0;
     round.moved = false;
-    round.tie = pruner->tie;
+    round.doubt = 1e4 * pruner->tie;
     for (int i = 0; i < d; i++) {
         bool undecided = round.undecided & bit(i);
 
-        round.tie = greater(round.tie, square(variables[i]->blur) / 100);
+        round.doubt = greater(round.doubt, 100 * square(variables[i]->blur));
         round.around.lean[i] = undecided ? variables[i]->lean : 0;
         round.around.box[i] = undecided ? variables[i]->leeway : variables[i]->rounding;
     }

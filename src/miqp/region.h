@@ -51,23 +51,30 @@ ALWAYS_INLINE void sweep_load(double *restrict swept, const double *piece,
     }
 }
 
+/* Two neighbours in a row. Whole stores of them spare the next sweep from waiting on halves. */
+typedef double Pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
+
 ALWAYS_INLINE void sweep_on(double *restrict swept, int k, int d)
 {
-    int stride = sweep_stride(d);
-    double inverse = 1 / swept[k * stride + k];
-    double pivot_row[MAX_BAG + 2];
+    int n_pairs = sweep_stride(d) / 2;
+    Pair *rows = (Pair *)swept;
+    double inverse = 1 / swept[k * sweep_stride(d) + k];
+    Pair own = {1 - k % 2, k % 2};
+    Pair pivot_row[MAX_BAG / 2 + 1];
 
-    for (int j = 0; j < stride; j++)
-        pivot_row[j] = j == k ? 1 - inverse : swept[k * stride + j] * inverse;
+    for (int j = 0; j < n_pairs; j++)
+        pivot_row[j] = rows[k * n_pairs + j] * inverse;
     /* The pivot's own place is set so that one update also leaves column k right. */
+    pivot_row[k / 2] -= own * inverse;
     for (int i = 0; i < d; i++) {
-        double factor = swept[i * stride + k];
+        double factor = swept[i * sweep_stride(d) + k];
 
-        for (int j = 0; j < stride; j++)
-            swept[i * stride + j] -= factor * pivot_row[j];
+        for (int j = 0; j < n_pairs; j++)
+            rows[i * n_pairs + j] -= pivot_row[j] * factor;
     }
-    for (int j = 0; j < stride; j++)
-        swept[k * stride + j] = j == k ? -inverse : pivot_row[j];
+    pivot_row[k / 2] -= own;
+    for (int j = 0; j < n_pairs; j++)
+        rows[k * n_pairs + j] = pivot_row[j];
 }
 
 /* The most that the pull can have along direction[d]. */
@@ -98,31 +105,49 @@ ALWAYS_INLINE double region_radius(const Surroundings *around, const double *swe
     double direction[MAX_BAG];
 
     for (int j = 0; j < d; j++)
-        direction[j] = (double)(on >> j & 1) * swept[i * sweep_stride(d) + j];
-    if (!(on & bit(i)))
-        direction[i] = -1;
+        direction[j] = (double)(int)(on >> j & 1) * swept[i * sweep_stride(d) + j] -
+                       (double)(int)((bit(i) & ~on) >> j & 1);
     return most_along(around, direction, d);
 }
 
-/*
- * Whether each decided variable can be as the state says, somewhere in its region. The piece has
- * already let the part's variables adapt, which flattens the cost and so sharpens the conditions.
- */
-ALWAYS_INLINE bool region_is_possible(const Surroundings *around, const double *piece,
-                                      const double *swept, Mask on, Mask decided, int d)
+/* The bounds on |x_i| if it is on, and on |g_i| if it is off, that hold for all of a piece's states. */
+typedef struct Conditions {
+    double least[MAX_BAG];
+    double most[MAX_BAG][2]; /* off, on */
+} Conditions;
+
+/* The piece lets its part's variables adapt, which flattens the cost and sharpens the conditions. */
+ALWAYS_INLINE void conditions_of(const Surroundings *around, const double *piece,
+                                 Conditions *conditions, int d)
 {
     for (int i = 0; i < d; i++) {
-        if (!(decided & bit(i)))
-            continue;
-
-        const Variable *variable = around->variables[i];
-        double centre = fabs(swept[i * sweep_stride(d) + d]);
         double curvature = 1 + quadratic_curvature(piece, i);
-        double excess = on & bit(i) ? greater(least_size(variable, curvature) - centre,
-                                              centre - variable->bound)
-                                    : centre - most_gradient(variable, curvature);
 
-        if (excess > 0 && excess > region_radius(around, swept, on, i, d) + REGION_SAFETY * centre)
+        conditions->least[i] = least_size(around->variables[i], curvature);
+        conditions->most[i][0] = most_gradient(around->variables[i], curvature);
+        conditions->most[i][1] = around->variables[i]->bound;
+    }
+}
+
+/* Whether each decided variable can be as the state says, somewhere in its region. */
+ALWAYS_INLINE bool region_is_possible(const Surroundings *around, const Conditions *conditions,
+                                      const double *swept, Mask on, Mask decided, int d)
+{
+    double excess[MAX_BAG];
+    Mask doubtful = 0;
+
+    for (int i = 0; i < d; i++) {
+        double centre = fabs(swept[i * sweep_stride(d) + d]);
+        int is_on = (int)(on >> i & 1);
+
+        excess[i] = greater(is_on * conditions->least[i] - centre, centre - conditions->most[i][is_on]) -
+                    REGION_SAFETY * centre;
+        doubtful |= (Mask)(excess[i] > 0) << i;
+    }
+    for (doubtful &= decided; doubtful; doubtful &= doubtful - 1) {
+        int i = __builtin_ctzll(doubtful);
+
+        if (excess[i] > region_radius(around, swept, on, i, d))
             return false;
     }
     return true;
