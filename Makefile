@@ -5,6 +5,7 @@ MODULE_big = miqptw
 SOLVER_SOURCES = $(wildcard src/core/*.c src/esoc/*.c src/miqp/*.c)
 OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c))
 DATA_built = build/miqptw--$(EXTVERSION).sql
+# They run in this order, so 00_setup comes first.
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=miqptw --encoding=UTF8 --no-locale
 EXTRA_CLEAN = build

@@ -2,14 +2,10 @@
 SET timezone = 'UTC';
 SET datestyle = 'ISO';
 
--- Seeded noise that is near enough normal, with a standard deviation of 1.
-CREATE FUNCTION pg_temp.noise(i int) RETURNS float8 LANGUAGE sql AS $$
-    SELECT sum(get_byte(decode(md5(i::text), 'hex'), b) / 255.0)::float8 - 6 FROM generate_series(0, 11) b
-$$;
 CREATE FUNCTION pg_temp.flags(y float8[], OUT outliers bigint[], OUT shifts bigint[]) LANGUAGE sql AS $$
     SELECT array_agg(n) FILTER (WHERE is_outlier), array_agg(n) FILTER (WHERE is_shift) FROM esoc_solve(y)
 $$;
-CREATE TEMP TABLE base AS SELECT i, pg_temp.noise(i) AS e FROM generate_series(1, 1000) i;
+CREATE TEMP TABLE base AS SELECT i, noise(i) AS e FROM generate_series(1, 1000) i;
 
 -- No rows.
 SELECT esoc_detect(e) IS NULL AS detect, esoc_fit(e) IS NULL AS fit FROM base WHERE false;
@@ -25,7 +21,7 @@ SELECT n, ts, value, smoothed IS NOT NULL AS smoothed, is_outlier
 FROM unnest((SELECT esoc_detect(ts::timestamptz, value) FROM (VALUES
     ('-infinity', 1), ('2024-01-02', 3), (NULL, 2), ('2024-01-01', 4), ('2024-01-02', 2),
     ('infinity', 3), ('2024-01-02', 5)) v (ts, value)));
-SELECT (esoc_fit(NULL::timestamptz, 1)).*;
+SELECT n_rows, n_outliers, objective, noise FROM (SELECT (esoc_fit(NULL::timestamptz, 1)).*) fit;
 
 SELECT name, (pg_temp.flags(y)).* FROM (VALUES
     ('one row', '{7}'::float8[]), ('two rows', '{7,1000}'), ('three rows', '{7,1000,7}'),

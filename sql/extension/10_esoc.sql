@@ -22,6 +22,14 @@ CREATE TYPE esoc_model AS (
     options    jsonb);
 COMMENT ON TYPE esoc_model IS 'the summary of a fit, with options that give it again';
 
+CREATE TYPE esoc_prediction AS (
+    step        int,
+    ts          timestamptz,
+    forecast    float8,
+    lower_bound float8,
+    upper_bound float8);
+COMMENT ON TYPE esoc_prediction IS 'one reading to come, with its 95% interval';
+
 CREATE FUNCTION esoc_solve(y float8[], options jsonb DEFAULT '{}') RETURNS SETOF esoc_point
     AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 COMMENT ON FUNCTION esoc_solve IS 'outliers, shifts and smoothed values of an array';
@@ -34,6 +42,10 @@ CREATE FUNCTION esoc_detect_final(internal) RETURNS esoc_point[]
     AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
 CREATE FUNCTION esoc_fit_final(internal) RETURNS esoc_model
     AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION esoc_tune_final(internal) RETURNS jsonb
+    AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION esoc_forecast_final(internal) RETURNS esoc_prediction[]
+    AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
 
 -- Each function over a series has an overload for each type of time, since the implicit casts to
 -- timestamptz depend on TimeZone. Aggregates take no defaults, so options double theirs.
@@ -44,7 +56,9 @@ DO $overloads$
 DECLARE
     aggregates CONSTANT text[] := ARRAY[
         ['esoc_detect', 'outliers, shifts and smoothed values of a series'],
-        ['esoc_fit', 'the summary of a series'' fit']];
+        ['esoc_fit', 'the summary of a series'' fit'],
+        ['esoc_tune', 'the options that forecast a series best'],
+        ['esoc_forecast', 'the readings that will follow a series']];
     aggregate text[];
     series text;
     arguments text;

@@ -52,7 +52,8 @@ double select_rank(Host *host, double *values, int count, int rank)
         if (front == 0) {
             /* The pivot is the minimum: take all its copies at once, as ties are common. */
             front = partition(host, values, count, pivot, true);
-            if (rank < front)
+            /* With a NaN for a pivot there is no answer, but there must be an end. */
+            if (rank < front || front == 0)
                 return pivot;
         }
         values += front;

@@ -6,7 +6,8 @@
 
 /*
  * The element of values[count] that would stand at `rank`, from 0, in ascending order. It is left
- * there, with nothing larger before it and nothing smaller after it. No value may be NaN.
+ * there, with nothing larger before it and nothing smaller after it. With a NaN among them the
+ * result means nothing.
  */
 double select_rank(Host *host, double *values, int count, int rank);
 

@@ -83,9 +83,10 @@ static int run(Search *search, double shift_penalty, double least_lambda, uint8_
     return history_replay(&search->history, search->best.event, kinds);
 }
 
-double esoc_choose_kinds(Host *host, const EsocModel *model, uint8_t *kinds)
+double esoc_choose_kinds(Host *host, const EsocModel *model, uint8_t *kinds, double *forecasts)
 {
-    Search search = {.host = host, .model = model, .history = history_create(host)};
+    Search search = {
+        .host = host, .model = model, .history = history_create(host), .forecasts = forecasts};
     float *steepest = HOST_NEW(host, float, model->n);
     double least_lambda = least_lambda_of(model);
 

@@ -2,8 +2,7 @@
 #ifndef MIQPTW_ESOC_FIT_H
 #define MIQPTW_ESOC_FIT_H
 
-#include "esoc/options.h"
-#include "esoc/series.h"
+#include "esoc/prepare.h"
 #include "esoc/smooth.h"
 
 typedef struct EsocFit {
@@ -13,11 +12,10 @@ typedef struct EsocFit {
     int n_outliers;
     int n_shifts;
 
-    /* For esoc_point(). A reading is centre + scale * the model's y. */
+    /* For esoc_point(). */
     int n_fitted;
-    double centre;
-    double scale;
-    uint8_t *kinds;
+    Prepared prepared;
+    uint8_t *kinds; /* as reported */
     Smoothing smoothing;
 } EsocFit;
 
@@ -35,6 +33,7 @@ typedef struct EsocPoint {
 
 /* The series must be sorted, and its arrays must outlive the fit. */
 EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *options);
+void esoc_fit_free(Host *host, EsocFit *fit);
 
 EsocPoint esoc_point(const EsocFit *fit, int t);
 

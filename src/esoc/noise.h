@@ -1,13 +1,16 @@
-/* A robust estimate of the noise's standard deviation. */
+/* The size of a series' noise, and how fast its level wanders. */
 #ifndef MIQPTW_ESOC_NOISE_H
 #define MIQPTW_ESOC_NOISE_H
 
-#include "core/host.h"
+#include "esoc/moves.h"
 
 /*
- * From the steps between neighbouring finite values of y[n]; 0 if they are all equal up to
- * rounding. `scratch` has room for n values.
+ * The standard deviation of normal noise, whatever spikes and steps it has. Noise with heavy tails
+ * gets a larger figure, so that its ordinary peaks are not outliers. 0 if nothing moves.
  */
-double esoc_noise(Host *host, const double *y, int n, double *scratch);
+double esoc_noise(const Moves *moves);
+
+/* The variance that the level gains in one row, as a multiple of the noise's. */
+double esoc_wander(const Moves *moves, double noise);
 
 #endif

@@ -1,10 +1,14 @@
 #include "esoc/options.h"
 
-#define DEFAULT_THRESHOLD 7
-#define DEFAULT_BETA 0.1
-#define DEFAULT_MU1 5
+#include "core/numbers.h"
+
+#define DEFAULT_THRESHOLD 6
+#define PRINTED_MODEL_BETA 0.1
 #define PAPER_MU1 1.2
 #define PAPER_MU2 0.001
+/* The share of the level's wander, as a deviation, that comes straight from the newest reading. */
+#define BETA_PER_WANDER 0.25
+#define HIGHEST_CHOSEN_BETA 0.3
 
 EsocOptions esoc_no_options(void)
 {
@@ -16,7 +20,14 @@ EsocOptions esoc_no_options(void)
         .noise = NAN,
         .lambda = NAN,
         .shift_penalty = NAN,
+        .min_change = NAN,
+        .horizon = NAN,
     };
+}
+
+static Switch unless_auto(Switch given, bool otherwise)
+{
+    return given != SWITCH_AUTO ? given : otherwise ? SWITCH_ON : SWITCH_OFF;
 }
 
 EsocOptions esoc_with_defaults(const EsocOptions *given)
@@ -25,10 +36,22 @@ EsocOptions esoc_with_defaults(const EsocOptions *given)
     bool printed = esoc_is_printed_model(given);
 
     options.threshold = given_or(given->threshold, DEFAULT_THRESHOLD);
-    options.beta = given_or(given->beta, DEFAULT_BETA);
-    options.mu1 = given_or(given->mu1, printed ? PAPER_MU1 : DEFAULT_MU1);
+    options.beta = given_or(given->beta, printed ? PRINTED_MODEL_BETA : NAN);
+    options.mu1 = given_or(given->mu1, printed ? PAPER_MU1 : NAN);
     options.mu2 = given_or(given->mu2, printed ? PAPER_MU2 : 0);
-    if (given->shifts == SWITCH_AUTO)
-        options.shifts = printed && isnan(given->shift_penalty) ? SWITCH_OFF : SWITCH_ON;
+    options.shifts = unless_auto(given->shifts, !printed || !isnan(given->shift_penalty));
+    options.gaps = unless_auto(given->gaps, !printed);
+    options.local_noise = unless_auto(given->local_noise, !printed && isnan(given->noise));
+    if (given->trend == SWITCH_AUTO)
+        options.trend = printed ? SWITCH_OFF : SWITCH_FROM_DATA;
+    if (!given->seasons.chosen)
+        options.seasons = (Seasons){.chosen = true, .automatic = !printed};
     return options;
+}
+
+void esoc_choose_smoothing(EsocOptions *options, double wander)
+{
+    options->beta =
+        given_or(options->beta, lesser(BETA_PER_WANDER * sqrt(wander), HIGHEST_CHOSEN_BETA));
+    options->mu1 = given_or(options->mu1, 1 / wander);
 }

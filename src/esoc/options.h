@@ -5,11 +5,43 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "esoc/timeline.h"
+
+#define MAX_SEASONS 8
+/* A century, in microseconds. */
+#define LONGEST_SEASON (36525 * DAY_MICROSECONDS)
+
 typedef enum Switch {
     SWITCH_AUTO,
     SWITCH_OFF,
     SWITCH_ON,
+    SWITCH_FROM_DATA, /* for the trend, until it has been looked for */
 } Switch;
+
+typedef struct Season {
+    double length; /* in microseconds if by_time, and otherwise in rows */
+    bool by_time;
+} Season;
+
+typedef struct Seasons {
+    bool chosen; /* by the caller, be it only as "auto" */
+    bool automatic;
+    int count;
+    Season list[MAX_SEASONS];
+} Seasons;
+
+typedef enum Direction {
+    DIRECTION_UNCHOSEN,
+    DIRECTION_BOTH,
+    DIRECTION_UP,
+    DIRECTION_DOWN,
+} Direction;
+
+typedef enum Criterion {
+    CRITERION_UNCHOSEN,
+    CRITERION_FORECAST,
+    CRITERION_PAPER,
+} Criterion;
 
 typedef struct EsocOptions {
     double threshold;
@@ -22,6 +54,15 @@ typedef struct EsocOptions {
     int n_row_lambda;
     Switch shifts;
     double shift_penalty;
+    Seasons seasons;
+    Zone zone;
+    Switch trend;
+    Switch gaps;
+    Switch local_noise;
+    Direction direction;
+    double min_change;
+    double horizon;
+    Criterion criterion;
 } EsocOptions;
 
 EsocOptions esoc_no_options(void);
@@ -34,6 +75,9 @@ static inline bool esoc_is_printed_model(const EsocOptions *options)
 
 /* Settles every choice that does not depend on the data. */
 EsocOptions esoc_with_defaults(const EsocOptions *given);
+
+/* Settles beta and mu1 for a level that wanders as esoc_wander() says. */
+void esoc_choose_smoothing(EsocOptions *options, double wander);
 
 static inline double given_or(double given, double otherwise)
 {

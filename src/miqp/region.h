@@ -52,7 +52,8 @@ ALWAYS_INLINE void sweep_load(double *restrict swept, const double *piece,
 }
 
 /* Two neighbours in a row. Whole stores of them spare the next sweep from waiting on halves. */
-typedef double Pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
+typedef double Pair
+    __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
 
 ALWAYS_INLINE void sweep_on(double *restrict swept, int k, int d)
 {
@@ -110,13 +111,15 @@ ALWAYS_INLINE double region_radius(const Surroundings *around, const double *swe
     return most_along(around, direction, d);
 }
 
-/* The bounds on |x_i| if it is on, and on |g_i| if it is off, that hold for all of a piece's states. */
+/* The bounds on |x_i| if it is on, and on |g_i| if it is off, that hold for all of a piece's
+ * states. */
 typedef struct Conditions {
     double least[MAX_BAG];
     double most[MAX_BAG][2]; /* off, on */
 } Conditions;
 
-/* The piece lets its part's variables adapt, which flattens the cost and sharpens the conditions. */
+/* The piece lets its part's variables adapt, which flattens the cost and sharpens the conditions.
+ */
 ALWAYS_INLINE void conditions_of(const Surroundings *around, const double *piece,
                                  Conditions *conditions, int d)
 {
@@ -140,8 +143,9 @@ ALWAYS_INLINE bool region_is_possible(const Surroundings *around, const Conditio
         double centre = fabs(swept[i * sweep_stride(d) + d]);
         int is_on = (int)(on >> i & 1);
 
-        excess[i] = greater(is_on * conditions->least[i] - centre, centre - conditions->most[i][is_on]) -
-                    REGION_SAFETY * centre;
+        excess[i] =
+            greater(is_on * conditions->least[i] - centre, centre - conditions->most[i][is_on]) -
+            REGION_SAFETY * centre;
         doubtful |= (Mask)(excess[i] > 0) << i;
     }
     for (doubtful &= decided; doubtful; doubtful &= doubtful - 1) {

@@ -5,7 +5,9 @@
 #include "funcapi.h"
 #include "utils/lsyscache.h"
 
+#include "esoc/tune.h"
 #include "pg/esoc_options.h"
+#include "pg/forecasts.h"
 
 #define FIRST_CAPACITY 32
 
@@ -88,4 +90,24 @@ SQL_FUNCTION(esoc_fit_final)
 
     return HeapTupleGetDatum(
         heap_form_tuple(result_type(fcinfo, model_type)->descriptor, values, nulls));
+}
+
+SQL_FUNCTION(esoc_tune_final)
+{
+    Host host = backend_host(CurrentMemoryContext);
+    const Input *input = collected(fcinfo);
+    Series series = input_sort(&host, input).series;
+    EsocOptions tuned = input->options.criterion == CRITERION_PAPER
+                            ? esoc_tune_as_paper(&host, &series, &input->options)
+                            : esoc_tune_for_forecasts(&host, &series, &input->options);
+
+    PG_RETURN_JSONB_P(esoc_options_to_jsonb(&tuned));
+}
+
+SQL_FUNCTION(esoc_forecast_final)
+{
+    Host host = backend_host(CurrentMemoryContext);
+    const Input *input = collected(fcinfo);
+
+    PG_RETURN_ARRAYTYPE_P(forecasts_array(&host, input, result_type(fcinfo, prediction_type)));
 }

@@ -1,6 +1,12 @@
 #include "pg/esoc_options.h"
 
+#include "esoc/forecast.h"
 #include "pg/option.h"
+#include "pg/season_options.h"
+
+/* The index of each word is its value in the enum; 0 stands for no choice. */
+static const char *const directions[] = {NULL, "both", "up", "down"};
+static const char *const criteria[] = {NULL, "forecast", "paper"};
 
 static void read_switch(const OptionSpec *spec, const JsonbValue *value, void *field)
 {
@@ -8,6 +14,34 @@ static void read_switch(const OptionSpec *spec, const JsonbValue *value, void *f
         *(Switch *)field = value->val.boolean ? SWITCH_ON : SWITCH_OFF;
     else if (!json_is_string(value, "auto"))
         option_reject(spec, value, "true, false or \"auto\"");
+}
+
+/* An explicit "auto" looks at the data even in the paper's model, where the default does not. */
+static void read_trend(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    *(Switch *)field = SWITCH_FROM_DATA;
+    read_switch(spec, value, field);
+}
+
+static int read_word(const OptionSpec *spec, const JsonbValue *value, const char *const *words,
+                     int count, const char *expected)
+{
+    for (int k = 1; k < count; k++)
+        if (json_is_string(value, words[k]))
+            return k;
+    option_reject(spec, value, expected);
+}
+
+static void read_direction(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    *(Direction *)field =
+        read_word(spec, value, directions, lengthof(directions), "\"both\", \"up\" or \"down\"");
+}
+
+static void read_criterion(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    *(Criterion *)field =
+        read_word(spec, value, criteria, lengthof(criteria), "\"forecast\" or \"paper\"");
 }
 
 static void read_lambda(const OptionSpec *spec, const JsonbValue *value, void *field)
@@ -28,6 +62,10 @@ static void read_lambda(const OptionSpec *spec, const JsonbValue *value, void *f
 }
 
 #define FIELD(name) offsetof(EsocOptions, name)
+#define NO_RANGE                                                                                   \
+    {                                                                                              \
+        .low = 0                                                                                   \
+    }
 
 /* The upper limits keep every product in the solver within double precision. */
 static const OptionSpec specs[] = {
@@ -37,8 +75,17 @@ static const OptionSpec specs[] = {
     {"mu2", option_read_number, FIELD(mu2), {.low = 0, .high = 1e15}},
     {"lambda", read_lambda, 0, {.low = 0, .high = INFINITY}},
     {"noise", option_read_number, FIELD(noise), {0, INFINITY, .excludes_low = true}},
-    {"shifts", read_switch, FIELD(shifts), {.low = 0}},
+    {"local_noise", read_switch, FIELD(local_noise), NO_RANGE},
+    {"shifts", read_switch, FIELD(shifts), NO_RANGE},
     {"shift_penalty", option_read_number, FIELD(shift_penalty), {.low = 0, .high = INFINITY}},
+    {"season", option_read_seasons, FIELD(seasons), NO_RANGE},
+    {"timezone", option_read_zone, FIELD(zone), NO_RANGE},
+    {"trend", read_trend, FIELD(trend), NO_RANGE},
+    {"gaps", read_switch, FIELD(gaps), NO_RANGE},
+    {"direction", read_direction, FIELD(direction), NO_RANGE},
+    {"min_change", option_read_number, FIELD(min_change), {.low = 0, .high = INFINITY}},
+    {"horizon", option_read_number, FIELD(horizon), {1, ESOC_MAX_HORIZON, .whole = true}},
+    {"criterion", read_criterion, FIELD(criterion), NO_RANGE},
 };
 
 EsocOptions esoc_options_from_jsonb(Jsonb *document)
@@ -49,6 +96,27 @@ EsocOptions esoc_options_from_jsonb(Jsonb *document)
     return options;
 }
 
+static void put_switch(JsonbParseState **state, const char *key, Switch setting)
+{
+    if (setting == SWITCH_FROM_DATA)
+        json_put_string(state, key, "auto");
+    else if (setting != SWITCH_AUTO)
+        json_put_bool(state, key, setting == SWITCH_ON);
+}
+
+static void put_lambda(JsonbParseState **state, const EsocOptions *options)
+{
+    if (options->row_lambda) {
+        json_put_key(state, "lambda");
+        pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
+        for (int t = 0; t < options->n_row_lambda; t++)
+            json_put_number(state, NULL, options->row_lambda[t]);
+        pushJsonbValue(state, WJB_END_ARRAY, NULL);
+    } else if (!isnan(options->lambda)) {
+        json_put_number(state, "lambda", options->lambda);
+    }
+}
+
 Jsonb *esoc_options_to_jsonb(const EsocOptions *options)
 {
     JsonbParseState *state = json_begin_object();
@@ -56,19 +124,18 @@ Jsonb *esoc_options_to_jsonb(const EsocOptions *options)
     for (size_t i = 0; i < lengthof(specs); i++) {
         const void *field = (const char *)options + specs[i].offset;
 
-        if (specs[i].read == option_read_number && isfinite(*(const double *)field))
+        /* A noise of 0, which a lambda of 0 implies, could not be given again. */
+        if (specs[i].read == option_read_number &&
+            option_in_range(&specs[i], *(const double *)field))
             json_put_number(&state, specs[i].key, *(const double *)field);
-        if (specs[i].read == read_switch && *(const Switch *)field != SWITCH_AUTO)
-            json_put_bool(&state, specs[i].key, *(const Switch *)field == SWITCH_ON);
+        if (specs[i].read == read_switch || specs[i].read == read_trend)
+            put_switch(&state, specs[i].key, *(const Switch *)field);
     }
-    if (options->row_lambda) {
-        json_put_key(&state, "lambda");
-        pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
-        for (int t = 0; t < options->n_row_lambda; t++)
-            json_put_number(&state, NULL, options->row_lambda[t]);
-        pushJsonbValue(&state, WJB_END_ARRAY, NULL);
-    } else if (!isnan(options->lambda)) {
-        json_put_number(&state, "lambda", options->lambda);
-    }
+    put_lambda(&state, options);
+    option_put_seasons(&state, "season", &options->seasons);
+    if (options->zone.name)
+        json_put_string(&state, "timezone", options->zone.name);
+    if (options->direction)
+        json_put_string(&state, "direction", directions[options->direction]);
     return json_end_object(&state);
 }

@@ -86,15 +86,21 @@ static const char *describe_range(const Range *range)
                     range->high);
 }
 
-void option_read_number(const OptionSpec *spec, const JsonbValue *value, void *field)
+bool option_in_range(const OptionSpec *spec, double number)
 {
     const Range *range = &spec->range;
-    double number = json_number(value);
     bool high_enough = range->excludes_low ? number > range->low : number >= range->low;
     bool low_enough = range->excludes_high ? number < range->high : number <= range->high;
 
-    if (!isfinite(number) || !high_enough || !low_enough ||
-        (range->whole && number != floor(number)))
-        option_reject(spec, value, describe_range(range));
+    return isfinite(number) && high_enough && low_enough &&
+           (!range->whole || number == floor(number));
+}
+
+void option_read_number(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    double number = json_number(value);
+
+    if (!option_in_range(spec, number))
+        option_reject(spec, value, describe_range(&spec->range));
     *(double *)field = number;
 }

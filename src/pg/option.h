@@ -25,6 +25,8 @@ struct OptionSpec {
 /* Fills `target` from `options`. SQL NULL and JSON null leave things as they are. */
 void options_read(Jsonb *options, const OptionSpec *specs, int n_specs, void *target);
 
+bool option_in_range(const OptionSpec *spec, double number);
+
 /* A reader for a double within the spec's range. */
 void option_read_number(const OptionSpec *spec, const JsonbValue *value, void *field);
 

@@ -21,13 +21,15 @@ typedef struct RecordWriter {
     int column;
 } RecordWriter;
 
-/* Supplies the record at `index`. Its columns must be booleans or eight bytes wide. */
+/* Supplies the record at `index`. Its columns must be passed by value, and aligned to their size.
+ */
 typedef RecordWriter (*RecordFill)(const void *source, int index, RecordWriter writer);
 
 static inline void record_put(RecordWriter *writer, const void *value, size_t size, bool is_null)
 {
     if (!is_null) {
-        writer->end = size == 1 ? writer->end : (char *)DOUBLEALIGN(writer->end);
+        writer->end =
+            size == 1 ? writer->end : (char *)TYPEALIGN(Min(size, ALIGNOF_DOUBLE), writer->end);
         memcpy(writer->end, value, size);
         writer->end += size;
         writer->present[writer->column / BITS_PER_BYTE] |= 1 << writer->column % BITS_PER_BYTE;

@@ -12,6 +12,8 @@
 #include "support/problems.h"
 
 #define KAPPA 6.5
+/* Each figure is a mean over this many problems, as in the paper. */
+#define TRIALS 5
 
 typedef struct Trial {
     RefMiqp problem;
@@ -37,39 +39,61 @@ static void solve_papers(Host *host, void *argument)
                                    HOST_NEW(host, double, trial->problem.n));
 }
 
-static RefMiqp conditioned(Shape shape, int n, int width, double kappa)
-{
-    RefMiqp problem = random_problem(&(Random){1000 * width + n}, shape, n, width, 1);
-
-    set_condition_number(&problem, kappa);
-    return problem;
-}
-
 static void heading(const char *title, const char *varied)
 {
     printf("\n%s\n%5s %9s %9s %7s %7s %10s %8s %8s\n", title, "band", varied, "ours, ms", "pieces",
            "states", "paper, ms", "pieces", "ratio");
 }
 
-/* `share` of the paper's bound U goes to its algorithm; 0 leaves that out. */
-static void compare(RefMiqp problem, int width, double varied, double share)
+/* One row of a table. `share` of the paper's bound U goes to its algorithm; 0 leaves that out. */
+typedef struct Setting {
+    Shape shape;
+    int n;
+    int width;
+    double kappa;
+    double share;
+    double lambda[2]; /* its range, if not the usual one */
+} Setting;
+
+static RefMiqp problem_for(const Setting *setting, int trial)
 {
-    Trial trial = {problem, .bound = share > 0 ? share * ref_banded_bound(&problem) : 0};
-    double ours = best_seconds(solve_ours, &trial);
+    Random random = {1000 * setting->width + setting->n + 100000 * trial};
+    RefMiqp problem = random_problem(&random, setting->shape, setting->n, setting->width, 1);
 
-    printf("%5d %9g %9.2f %7.1f %7.1f", width, varied, 1e3 * ours, trial.ours.stats.mean_pieces,
-           trial.ours.stats.mean_states);
-    if (share > 0) {
-        double papers = best_seconds(solve_papers, &trial);
-        double gap = 1 - trial.paper.objective / trial.ours.objective;
+    set_condition_number(&problem, setting->kappa);
+    for (int i = 0; setting->lambda[0] > 0 && i < problem.n; i++)
+        problem.lambda[i] = random_between(&random, setting->lambda[0], setting->lambda[1]);
+    return problem;
+}
 
-        printf(" %10.1f %8.0f %8.1f", 1e3 * papers, trial.paper.mean_pieces, papers / ours);
-        if (fabs(gap) > 1e-9)
-            printf("  the paper's objective is %.1e worse", gap);
+static void compare(Setting setting, double varied)
+{
+    enum { OURS, PIECES, STATES, PAPERS, PAPER_PIECES, GAP, COLUMNS };
+    double means[COLUMNS] = {0};
+
+    for (int k = 0; k < TRIALS; k++) {
+        Trial trial = {.problem = problem_for(&setting, k)};
+
+        means[OURS] += 1e3 * best_seconds(solve_ours, &trial) / TRIALS;
+        means[PIECES] += trial.ours.stats.mean_pieces / TRIALS;
+        means[STATES] += trial.ours.stats.mean_states / TRIALS;
+        if (setting.share > 0) {
+            trial.bound = setting.share * ref_banded_bound(&trial.problem);
+            means[PAPERS] += 1e3 * best_seconds(solve_papers, &trial) / TRIALS;
+            means[PAPER_PIECES] += trial.paper.mean_pieces / TRIALS;
+            means[GAP] += (1 - trial.paper.objective / trial.ours.objective) / TRIALS;
+        }
+        ref_miqp_free(&trial.problem);
     }
+    printf("%5d %9g %9.2f %7.1f %7.1f", setting.width, varied, means[OURS], means[PIECES],
+           means[STATES]);
+    if (setting.share > 0)
+        printf(" %10.1f %8.0f %8.1f", means[PAPERS], means[PAPER_PIECES],
+               means[PAPERS] / means[OURS]);
+    if (fabs(means[GAP]) > 1e-9)
+        printf("  the paper's objective is %.1e worse", means[GAP]);
     printf("\n");
     fflush(stdout);
-    ref_miqp_free(&trial.problem);
 }
 
 static void vary_size(void)
@@ -77,34 +101,23 @@ static void vary_size(void)
     heading("Size", "n");
     for (int width = 2; width <= 4; width += 2)
         for (int n = 200; n <= 20000; n *= 10)
-            compare(conditioned(SHAPE_BAND, n, width, KAPPA), width, n, 1);
+            compare((Setting){SHAPE_BAND, n, width, KAPPA, .share = 1}, n);
 }
 
 static void vary_bandwidth(void)
 {
     heading("Bandwidth", "n");
     for (int width = 2; width <= 10; width += width < 6 ? 1 : 2)
-        compare(conditioned(SHAPE_BAND, 2000, width, KAPPA), width, 2000, width <= 6);
-}
-
-static void set_lambda(RefMiqp *problem, double low, double high)
-{
-    Random random = {1};
-
-    for (int i = 0; i < problem->n; i++)
-        problem->lambda[i] = random_between(&random, low, high);
+        compare((Setting){SHAPE_BAND, 2000, width, KAPPA, .share = width <= 6}, 2000);
 }
 
 static void vary_condition(void)
 {
     heading("Condition number, n = 1000", "kappa");
     for (int width = 2; width <= 4; width += 2)
-        for (int kappa = 3; kappa <= 81; kappa *= 3) {
-            RefMiqp problem = conditioned(SHAPE_BAND, 1000, width, kappa);
-
-            set_lambda(&problem, 2, 3);
-            compare(problem, width, kappa, width == 2 || kappa <= 27);
-        }
+        for (int kappa = 3; kappa <= 81; kappa *= 3)
+            compare((Setting){SHAPE_BAND, 1000, width, kappa, width == 2 || kappa <= 9, {2, 3}},
+                    kappa);
 }
 
 static void vary_bound(void)
@@ -113,7 +126,7 @@ static void vary_bound(void)
 
     heading("The paper's U, as a share of its proven value; n = 1000", "share");
     for (int k = 0; k < LENGTH_OF(shares); k++)
-        compare(conditioned(SHAPE_BAND, 1000, 4, 9.69), 4, shares[k], shares[k]);
+        compare((Setting){SHAPE_BAND, 1000, 4, 9.69, .share = shares[k]}, shares[k]);
 }
 
 static void vary_lambda(void)
@@ -121,19 +134,15 @@ static void vary_lambda(void)
     static const double lambdas[] = {0.07, 1, 5, 7, 14, 20};
 
     heading("Sparsity, n = 1000", "lambda");
-    for (int k = 0; k < LENGTH_OF(lambdas); k++) {
-        RefMiqp problem = conditioned(SHAPE_BAND, 1000, 4, KAPPA);
-
-        set_lambda(&problem, lambdas[k], lambdas[k]);
-        compare(problem, 4, lambdas[k], 1);
-    }
+    for (int k = 0; k < LENGTH_OF(lambdas); k++)
+        compare((Setting){SHAPE_BAND, 1000, 4, KAPPA, 1, {lambdas[k], lambdas[k]}}, lambdas[k]);
 }
 
 static void vary_treewidth(void)
 {
     heading("Treewidth 2 inside a band", "n");
     for (int width = 3; width <= 5; width++)
-        compare(conditioned(SHAPE_FANS, 2000, width, KAPPA), width, 2000, 1);
+        compare((Setting){SHAPE_FANS, 2000, width, KAPPA, .share = 1}, 2000);
 }
 
 static void grow(const char *name, Shape shape, int width, int smallest, int largest)
@@ -173,7 +182,8 @@ static void find_widest(void)
     printf("\nThe widest band within a minute, n = 2000\n%5s %9s %7s %9s\n", "band", "seconds",
            "pieces", "states");
     for (int width = 12;; width++) {
-        Trial trial = {.problem = conditioned(SHAPE_BAND, 2000, width, KAPPA)};
+        Trial trial = {.problem =
+                           problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0)};
         TestHost test = {0};
         double start = seconds_now();
         Outcome outcome = test_host_run(&test, solve_ours, &trial);

@@ -14,7 +14,7 @@ double seconds_now(void)
 
 static double quickest(void (*job)(Host *host, void *argument), void *argument, bool cold)
 {
-    double deadline = seconds_now() + 0.5;
+    double deadline = seconds_now() + 0.3;
     double best = INFINITY;
 
     do {

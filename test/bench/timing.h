@@ -5,7 +5,7 @@
 
 double seconds_now(void);
 
-/* The quickest of as many runs of `job` as fit into half a second, and at least of one. */
+/* The quickest of as many runs of `job` as fit into 0.3 seconds, and at least of one. */
 double best_seconds(void (*job)(Host *host, void *argument), void *argument);
 
 /* The same, with each run on memory that is fresh from the system, as in a new backend. */

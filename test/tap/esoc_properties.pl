@@ -6,16 +6,17 @@ use Test::More;
 
 my $node = start_node('properties');
 
-# Series of 1 to 900 rows, with spikes, steps, cycles, drift, missing readings and rounding.
+# Series of 1 to 900 rows, with spikes, steps, cycles, drift, gaps, loud spells, missing readings and rounding.
 query($node, <<~'SQL');
     SELECT setseed(0.5);
     CREATE TABLE readings AS
-    SELECT s, i, timestamptz '2024-01-01' + i * interval '1 hour' AS ts,
+    SELECT s, i, timestamptz '2024-01-01' + i * interval '1 hour' + (s % 6 = 0 AND i > 50)::int * interval '3 days' AS ts,
            CASE WHEN s % 3 = 0 AND missing THEN NULL WHEN s % 4 = 0 THEN round(y) ELSE y END AS y
     FROM (SELECT s, i, missing, noise + sum(step) OVER (PARTITION BY s ORDER BY i)
                        + (s % 5 = 0)::int * 20 * sin(i * pi() / 12) + (s % 7 = 0)::int * 3 * i AS y
           FROM (SELECT s, i, random() < 0.05 AS missing, (random() < 0.005)::int * 80 * (random() - 0.5) AS step,
-                       (random() + random() - 1) * (2 + 60 * (random() < 0.02)::int) AS noise
+                       (random() + random() - 1) * (2 + 60 * (random() < 0.02)::int)
+                       * (1 + 9 * (s % 11 = 0 AND i > 200)::int) AS noise
                 FROM generate_series(1, 150) s, generate_series(1, 1 + s * s / 25) i) parts) series;
     CREATE INDEX ON readings (s);
     CREATE TABLE choices (options jsonb);
@@ -71,6 +72,7 @@ holds('the resolved options give the same fit', <<~'SQL');
     FROM fits f
     SQL
 
+# The rows do not show the baseline or the local noise, so fits with either are left out.
 holds('the objective is the model on the returned rows', <<~'SQL');
     SELECT abs(sum(cost) - objective) <= 1e-9 * objective + 1e-12 FROM (
         SELECT s, f.options, (model).objective,
@@ -80,6 +82,7 @@ holds('the objective is the model on the returned rows', <<~'SQL');
         FROM fits f, unnest(points), jsonb_to_record((model).options)
              AS o (beta float8, mu1 float8, mu2 float8, lambda float8, shift_penalty float8)
         WHERE smoothed IS NOT NULL
+          AND (model).options @> '{"season": "none", "trend": false, "local_noise": false}'
         WINDOW w AS (PARTITION BY s, f.options ORDER BY n)) rows
     GROUP BY s, options, objective
     SQL

@@ -83,7 +83,7 @@ typedef struct Solution {
 
 static void solve(Host *host, Problem *problem, Solution *solution)
 {
-    esoc_choose_kinds(host, &problem->model, problem->kinds);
+    esoc_choose_kinds(host, &problem->model, problem->kinds, NULL);
     solution->objective = esoc_smooth(
         host, &problem->model, problem->kinds,
         (Smoothing){solution->level, solution->expected, solution->reach, solution->cleaned});
@@ -231,7 +231,7 @@ TEST(a_wild_reading_without_shifts_keeps_few_candidates)
     for (int t = 0; t < N; t++)
         y[t] = t == N - 100 ? 1e9 : random_normal(&random);
 
-    double candidates = esoc_choose_kinds(host, &model, kinds);
+    double candidates = esoc_choose_kinds(host, &model, kinds, NULL);
 
     CHECK(candidates < 5, "%g a row", candidates);
     for (int t = 0; t < N; t++)
@@ -250,7 +250,7 @@ TEST(a_run_of_sentinel_values_is_two_shifts)
                 problem.y[t] = t / 100 == 1 ? pow(10, power) : random_normal(&random);
             problem.model =
                 (EsocModel){300, problem.y, 0.1, 5, capped ? 0 : 1e-3, 20, 1000, NULL, NULL, NULL};
-            esoc_choose_kinds(host, &problem.model, problem.kinds);
+            esoc_choose_kinds(host, &problem.model, problem.kinds, NULL);
             for (int t = 0; t < 300; t++)
                 CHECK(problem.kinds[t] == (t == 100 || t == 200 ? ROW_SHIFT : ROW_KEPT),
                       "1e%d, capped %d, row %d", power, capped, t);

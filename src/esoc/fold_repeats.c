@@ -1,0 +1,138 @@
+#include "esoc/fold.h"
+
+#include <math.h>
+
+#include "core/numbers.h"
+#include "core/order.h"
+
+#define SPREAD_SAMPLE 199
+/* In units of the 90th percentile of the moves. */
+#define LARGEST_ORDINARY_MOVE 2
+#define SMALLEST_SPIKE 2.5
+/* A weaker likeness gains less than the profile's own noise costs. */
+#define LEAST_CORRELATION 0.2
+/* The golden section of a period is far from every whole fraction of it. */
+#define OFF_BEAT 0.382
+/* In the squared units of the moves; less than this is rounding. */
+#define LEAST_VARIANCE 0.01
+#define LEAST_SHARE_OF_SPIKES 0.3
+
+/* Of the moves over `lag` bins, each against the one a period before. */
+typedef struct Likeness {
+    int n_pairs;
+    int n_moving;
+    int n_off_beat;
+    double sum;
+    double squares;
+    double products;
+    double off_beat; /* the products at a distance that is no period */
+    int n_spikes;
+    int n_matches; /* less those that point the other way */
+} Likeness;
+
+/* Sets *centre to the typical move, and returns the 90th percentile of the distances from it. */
+static double spread_of_moves(Host *host, const Fold *fold, int lag, double *centre)
+{
+    int64_t n_moves = (int64_t)fold->n_periods * fold->n_bins - lag;
+    int n_tries = (int)lesser(SPREAD_SAMPLE, (double)n_moves);
+    double sample[SPREAD_SAMPLE];
+    int count = 0;
+
+    for (int k = 0; k < n_tries; k++) {
+        /* Uneven strides, which cannot fall into step with the period. */
+        int64_t at = k * n_moves / n_tries + (int64_t)k * k % (n_moves / n_tries);
+
+        sample[count] = fold->cells[at + lag] - fold->cells[at];
+        count += !isnan(sample[count]);
+    }
+    *centre = count ? select_median(host, sample, count) : 0;
+    for (int k = 0; k < count; k++)
+        sample[k] = fabs(sample[k] - *centre);
+    return count ? select_rank(host, sample, count, 9 * (count - 1) / 10) : 0;
+}
+
+static Likeness compare_periods(Host *host, const Fold *fold, int lag, double resolution)
+{
+    const double *cells = fold->cells;
+    int n_bins = fold->n_bins;
+    double centre;
+    double unit = 1 / greater(spread_of_moves(host, fold, lag, &centre), resolution);
+    int aside = greater_int(1, (int)round(OFF_BEAT * n_bins));
+    Likeness likeness = {0};
+
+    for (int at = n_bins + lag; at < fold->n_periods * n_bins; at++) {
+        double now = (cells[at] - cells[at - lag] - centre) * unit;
+        double before = (cells[at - n_bins] - cells[at - n_bins - lag] - centre) * unit;
+
+        host_step(host, at);
+        if (isnan(now + before))
+            continue;
+        if (greater(fabs(now), fabs(before)) > SMALLEST_SPIKE) {
+            likeness.n_spikes += (fabs(now) > SMALLEST_SPIKE) + (fabs(before) > SMALLEST_SPIKE);
+            if (lesser(fabs(now), fabs(before)) > SMALLEST_SPIKE)
+                likeness.n_matches += (now > 0) == (before > 0) ? 1 : -1;
+        }
+        now = clamp(now, -LARGEST_ORDINARY_MOVE, LARGEST_ORDINARY_MOVE);
+        before = clamp(before, -LARGEST_ORDINARY_MOVE, LARGEST_ORDINARY_MOVE);
+
+        double other = (cells[at - aside] - cells[at - aside - lag] - centre) * unit;
+
+        likeness.off_beat +=
+            isnan(other) ? 0 : now * clamp(other, -LARGEST_ORDINARY_MOVE, LARGEST_ORDINARY_MOVE);
+        likeness.n_off_beat += !isnan(other);
+        likeness.n_pairs++;
+        likeness.n_moving += now != 0 || before != 0;
+        likeness.sum += now + before;
+        likeness.squares += now * now + before * before;
+        likeness.products += now * before;
+    }
+    return likeness;
+}
+
+/*
+ * Moves over `lag` bins overlap, so only every lag-th is new evidence, and idle ones are none.
+ * Under a slower wave, moves are alike at any distance, which has to be discounted.
+ */
+static bool shapes_match(const Likeness *likeness, int lag)
+{
+    if (likeness->n_pairs < 4 * lag)
+        return false;
+
+    double squared_mean = square(likeness->sum / 2 / likeness->n_pairs);
+    double covariance = likeness->products / likeness->n_pairs - squared_mean;
+    double variance = likeness->squares / 2 / likeness->n_pairs - squared_mean;
+    double needed =
+        LEAST_CORRELATION + 2.5 * sqrt((double)lag / greater_int(likeness->n_moving, 1));
+    double anyway =
+        greater(likeness->off_beat / greater_int(likeness->n_off_beat, 1) - squared_mean, 0);
+
+    return variance > LEAST_VARIANCE && covariance - anyway > LEAST_CORRELATION * variance &&
+           covariance > lesser(needed, 0.9) * variance;
+}
+
+static bool spikes_match(const Likeness *likeness)
+{
+    double n_spikes = likeness->n_spikes / 2.0;
+
+    return likeness->n_matches >= 2 && likeness->n_matches > LEAST_SHARE_OF_SPIKES * n_spikes &&
+           likeness->n_matches > 5 * square(n_spikes) / (2.0 * likeness->n_pairs);
+}
+
+bool fold_repeats(Host *host, const Fold *fold, bool spikes_count, double resolution)
+{
+    if (fold->n_periods < 2)
+        return false;
+
+    Likeness steps = compare_periods(host, fold, 1, resolution);
+    int lag = fold->n_bins / 8;
+
+    if (shapes_match(&steps, 1) || (spikes_count && spikes_match(&steps)))
+        return true;
+    if (lag < 2)
+        return false;
+
+    /* A slow wave is lost in the noise from one row to the next. */
+    Likeness strides = compare_periods(host, fold, lag, resolution);
+
+    return shapes_match(&strides, lag);
+}

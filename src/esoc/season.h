@@ -1,0 +1,39 @@
+/* Takes one repeating pattern out of a series, in those stretches where it really repeats. */
+#ifndef MIQPTW_ESOC_SEASON_H
+#define MIQPTW_ESOC_SEASON_H
+
+#include <stdbool.h>
+
+#include "esoc/options.h"
+
+/* A series while its baseline is found. At all times the readings are rest + baseline. */
+typedef struct Decomposition {
+    Host *host;
+    const Timeline *timeline;
+    const double *clock; /* [n] local times, if the timeline has times */
+    double *rest;        /* [n]; NaN where missing */
+    double *baseline;    /* [n]; NULL until something is taken out */
+    int32_t *phases;     /* [n] scratch */
+    double resolution;   /* smaller moves are rounding */
+} Decomposition;
+
+static inline double *baseline_of(Decomposition *parts)
+{
+    if (!parts->baseline)
+        parts->baseline = HOST_NEW_ZEROED(parts->host, double, parts->timeline->n);
+    return parts->baseline;
+}
+
+/* How many rows a season usually spans. */
+static inline double season_rows(const Timeline *timeline, Season season)
+{
+    return season.by_time ? season.length / timeline->step : season.length;
+}
+
+/* Returns whether any of it was used. */
+bool season_take_out(Decomposition *parts, Season season);
+
+/* Whether more than spikes repeat somewhere. It changes nothing. */
+bool season_has_shape(Decomposition *parts, Season season);
+
+#endif

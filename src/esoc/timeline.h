@@ -1,0 +1,55 @@
+/* When the rows of a series were taken, in steps of its usual spacing and on the local clock. */
+#ifndef MIQPTW_ESOC_TIMELINE_H
+#define MIQPTW_ESOC_TIMELINE_H
+
+#include <stdbool.h>
+
+#include "core/host.h"
+
+#define HOUR_MICROSECONDS 3.6e9
+#define DAY_MICROSECONDS (24 * HOUR_MICROSECONDS)
+#define WEEK_MICROSECONDS (7 * DAY_MICROSECONDS)
+/* A step within this share of the usual one is still one step. */
+#define STEP_JITTER 0.6
+
+/* A time zone. All times are in microseconds since 2000-01-01, a Saturday. */
+typedef struct Zone {
+    const char *name;
+    /* Local time less UTC at `time`; it holds until *until. NULL for UTC. */
+    int64_t (*offset_at)(const void *rules, int64_t time, int64_t *until);
+    const void *rules;
+} Zone;
+
+typedef struct Timeline {
+    int n;
+    const int64_t *times; /* [n] ascending; NULL if there are none, or they are all the same */
+    double step;          /* the usual time from one row to the next */
+    double median_step;   /* one that really occurs */
+} Timeline;
+
+Timeline timeline_create(Host *host, const int64_t *times, int n);
+
+/* Unsigned, as the whole range of times does not fit a signed difference. */
+static inline double time_between(int64_t earlier, int64_t later)
+{
+    return (double)((uint64_t)later - (uint64_t)earlier);
+}
+
+/* In usual steps; a <= b. */
+static inline double timeline_distance(const Timeline *timeline, int a, int b)
+{
+    return timeline->times ? time_between(timeline->times[a], timeline->times[b]) / timeline->step
+                           : b - a;
+}
+
+/* Whether a reading was skipped before row t. There must be times. */
+static inline bool timeline_is_gap(const Timeline *timeline, int t)
+{
+    return time_between(timeline->times[t - 1], timeline->times[t]) >
+           (1 + STEP_JITTER) * timeline->step;
+}
+
+/* Fills clock[n] with local times, from a Saturday's midnight at least a week before the first. */
+void timeline_local_clock(Host *host, const Timeline *timeline, const Zone *zone, double *clock);
+
+#endif

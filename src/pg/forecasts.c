@@ -1,0 +1,112 @@
+#include "pg/forecasts.h"
+
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+
+#include "core/numbers.h"
+#include "esoc/forecast.h"
+
+#define DAYS_PER_AVERAGE_MONTH (DAYS_PER_YEAR / MONTHS_PER_YEAR)
+
+typedef struct Predictions {
+    const Forecast *forecasts;
+    const int64_t *times; /* or NULL */
+} Predictions;
+
+RecordType *prediction_type(Oid type)
+{
+    static const Oid columns[] = {INT4OID, TIMESTAMPTZOID, FLOAT8OID, FLOAT8OID, FLOAT8OID};
+
+    return record_type(type, columns, lengthof(columns));
+}
+
+/* The number of calendar months that a step stands for, or 0. */
+static int months_in(double step)
+{
+    double days = step / DAY_MICROSECONDS;
+    double months = round(days / DAYS_PER_AVERAGE_MONTH);
+
+    return fabs(days - months * DAYS_PER_AVERAGE_MONTH) < 2.5 && months <= MONTHS_PER_YEAR
+               ? (int)months
+               : 0;
+}
+
+/* Months follow the calendar only if the last step did, as 28 or 30 days may be meant literally. */
+static void continue_times(Host *host, const Timeline *timeline, int64_t *future, int horizon)
+{
+    Timestamp last = timeline->times[timeline->n - 1];
+    Interval months = {.month = months_in(timeline->median_step)};
+    bool by_months = months.month > 0 && timeline->step != timeline->median_step;
+
+    if ((double)last + timeline->median_step * horizon >= (double)END_TIMESTAMP - DAY_MICROSECONDS)
+        ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+                errmsg("forecast reaches beyond the range of timestamps"));
+    for (int k = 0; k < horizon; k++) {
+        Interval ahead = {.month = months.month * (k + 1)};
+
+        future[k] =
+            by_months
+                ? DatumGetTimestamp(DirectFunctionCall2(
+                      timestamp_pl_interval, TimestampGetDatum(last), IntervalPGetDatum(&ahead)))
+                : (int64_t)((uint64_t)last + (uint64_t)timeline->median_step * (k + 1));
+        host_work(host, 16);
+    }
+}
+
+/* The timed rows, and then missing ones for the times to come. */
+static Series extend(Host *host, const Series *series, int horizon)
+{
+    int n = series_timed_rows(series);
+    Timeline timeline = timeline_create(host, series->times, n);
+    double *values = HOST_NEW(host, double, n + horizon);
+    int64_t *times = series->times ? HOST_NEW(host, int64_t, n + horizon) : NULL;
+
+    for (int t = 0; t < n + horizon; t++) {
+        values[t] = t < n ? series->values[t] : NAN;
+        if (times)
+            times[t] = n > 0 ? series->times[lesser_int(t, n - 1)] : 0;
+        host_step(host, t);
+    }
+    if (timeline.times)
+        continue_times(host, &timeline, times + n, horizon);
+    return (Series){n + horizon, values, times};
+}
+
+static RecordWriter fill_prediction(const void *source, int index, RecordWriter writer)
+{
+    const Predictions *predictions = source;
+    int32 step = index + 1;
+
+    record_put(&writer, &step, sizeof(step), false);
+    record_put_int64(&writer, predictions->times ? predictions->times[index] : 0,
+                     !predictions->times);
+    record_put_number(&writer, predictions->forecasts[index].value);
+    record_put_number(&writer, predictions->forecasts[index].lower_bound);
+    record_put_number(&writer, predictions->forecasts[index].upper_bound);
+    return writer;
+}
+
+ArrayType *forecasts_array(Host *host, const Input *input, const RecordType *type)
+{
+    EsocOptions options = input->options;
+    int horizon = (int)given_or(options.horizon, 1);
+    Series sorted = input_sort(host, input).series;
+    Series series = extend(host, &sorted, horizon);
+    int n = series.n - horizon;
+
+    /* One lambda for each row that was given; the rows to come have no use for theirs. */
+    if (options.row_lambda && options.n_row_lambda == sorted.n) {
+        options.row_lambda =
+            memcpy(HOST_NEW_ZEROED(host, double, series.n), options.row_lambda, n * sizeof(double));
+        options.n_row_lambda = series.n;
+    } else if (options.row_lambda) {
+        esoc_check_options(host, &sorted, &options);
+    }
+
+    Predictions predictions = {
+        .forecasts = esoc_forecast_series(host, &series, &options, horizon),
+        .times = series.times && series.times[n] != series.times[0] ? series.times + n : NULL,
+    };
+
+    return record_array(type, fill_prediction, &predictions, horizon);
+}
