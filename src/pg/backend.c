@@ -1,15 +1,28 @@
 #include "pg/backend.h"
 
+#include <sys/mman.h>
+
 #include "miscadmin.h"
 
 PG_MODULE_MAGIC;
 
 /* For one call or one series. The longest series that is allowed fits. */
 #define SOLVER_MEMORY_LIMIT ((size_t)4095 << 20)
+#define HUGE_PAGE_BYTES ((size_t)2 << 20)
 
 static void *allocate(void *context, size_t bytes)
 {
-    return MemoryContextAllocHuge(context, bytes);
+    void *block = MemoryContextAllocHuge(context, bytes);
+
+#ifdef MADV_HUGEPAGE
+    /* Faulting a long series' arrays in page by page takes as long as solving it. */
+    if (bytes >= 2 * HUGE_PAGE_BYTES) {
+        char *first = (char *)TYPEALIGN(HUGE_PAGE_BYTES, block);
+
+        (void)madvise(first, TYPEALIGN_DOWN(HUGE_PAGE_BYTES, (char *)block + bytes - first), MADV_HUGEPAGE);
+    }
+#endif
+    return block;
 }
 
 static void release(void *context, void *block)
