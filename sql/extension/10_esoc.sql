@@ -40,6 +40,8 @@ COMMENT ON FUNCTION ses IS 'simple exponential smoothing';
 
 CREATE FUNCTION esoc_detect_final(internal) RETURNS esoc_point[]
     AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION esoc_flags_final(internal) RETURNS esoc_point[]
+    AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
 CREATE FUNCTION esoc_fit_final(internal) RETURNS esoc_model
     AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
 CREATE FUNCTION esoc_tune_final(internal) RETURNS jsonb
@@ -56,6 +58,7 @@ DO $overloads$
 DECLARE
     aggregates CONSTANT text[] := ARRAY[
         ['esoc_detect', 'outliers, shifts and smoothed values of a series'],
+        ['esoc_flags', 'the outliers and shifts of a series'],
         ['esoc_fit', 'the summary of a series'' fit'],
         ['esoc_tune', 'the options that forecast a series best'],
         ['esoc_forecast', 'the readings that will follow a series']];
@@ -93,3 +96,14 @@ BEGIN
 END
 $overloads$;
 
+
+-- postgres_fdw ships an aggregate only if its result type belongs to the extension, which before
+-- PostgreSQL 17 an array type does not. With one as a member the extension cannot be relocated.
+DO $array_types$
+BEGIN
+    IF current_setting('server_version_num')::int < 170000 THEN
+        ALTER EXTENSION miqptw ADD TYPE esoc_point[];
+        ALTER EXTENSION miqptw ADD TYPE esoc_prediction[];
+    END IF;
+END
+$array_types$;

@@ -70,6 +70,14 @@ SQL_FUNCTION(esoc_detect_final)
     PG_RETURN_ARRAYTYPE_P(points_array(&points, result_type(fcinfo, point_type)));
 }
 
+SQL_FUNCTION(esoc_flags_final)
+{
+    Host host = backend_host(CurrentMemoryContext);
+    Points points = points_fit(&host, collected(fcinfo));
+
+    PG_RETURN_ARRAYTYPE_P(points_flagged(&host, &points, result_type(fcinfo, point_type)));
+}
+
 static RecordType *model_type(Oid type)
 {
     static const Oid columns[] = {INT8OID, INT8OID, INT8OID, FLOAT8OID, FLOAT8OID, JSONBOID};

@@ -2,6 +2,8 @@
 
 #include <sys/mman.h>
 
+#include "access/htup_details.h"
+#include "funcapi.h"
 #include "miscadmin.h"
 
 PG_MODULE_MAGIC;
@@ -19,7 +21,8 @@ static void *allocate(void *context, size_t bytes)
     if (bytes >= 2 * HUGE_PAGE_BYTES) {
         char *first = (char *)TYPEALIGN(HUGE_PAGE_BYTES, block);
 
-        (void)madvise(first, TYPEALIGN_DOWN(HUGE_PAGE_BYTES, (char *)block + bytes - first), MADV_HUGEPAGE);
+        (void)madvise(first, TYPEALIGN_DOWN(HUGE_PAGE_BYTES, (char *)block + bytes - first),
+                      MADV_HUGEPAGE);
     }
 #endif
     return block;
@@ -62,4 +65,28 @@ Host backend_host(MemoryContext context)
         .context = context,
         .memory_limit = SOLVER_MEMORY_LIMIT,
     };
+}
+
+void require_argument(FunctionCallInfo fcinfo, int index, const char *name)
+{
+    if (PG_ARGISNULL(index))
+        ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+                errmsg("%s must not be null", name));
+}
+
+Datum result_row(FunctionCallInfo fcinfo, Datum *values)
+{
+    TupleDesc descriptor;
+
+    if (get_call_result_type(fcinfo, NULL, &descriptor) != TYPEFUNC_COMPOSITE)
+        elog(ERROR, "function must return a row");
+    return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(descriptor), values,
+                                             palloc0(descriptor->natts * sizeof(bool))));
+}
+
+double interval_microseconds(const Interval *interval)
+{
+    double days = interval->day + interval->month * (DAYS_PER_YEAR / MONTHS_PER_YEAR);
+
+    return (double)interval->time + days * USECS_PER_DAY;
 }

@@ -2,8 +2,6 @@
 #include "pg/backend.h"
 
 #include "catalog/pg_type.h"
-#include "funcapi.h"
-#include "utils/lsyscache.h"
 
 #include "miqp/solve.h"
 #include "pg/arrays.h"
@@ -84,15 +82,10 @@ static Jsonb *stats_to_jsonb(const MiqpStats *stats)
 SQL_FUNCTION(miqp_solve)
 {
     static const char *const names[] = {"q", "c", "lambda"};
-    TupleDesc descriptor;
 
     /* A null is most likely an aggregate over no rows, which a null answer would hide. */
     for (int i = 0; i < ARGUMENT_OPTIONS; i++)
-        if (PG_ARGISNULL(i))
-            ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-                    errmsg("%s must not be null", names[i]));
-    if (get_call_result_type(fcinfo, NULL, &descriptor) != TYPEFUNC_COMPOSITE)
-        elog(ERROR, "miqp_solve must return a row");
+        require_argument(fcinfo, i, names[i]);
 
     Host host = backend_host(CurrentMemoryContext);
     MiqpOptions options =
@@ -116,7 +109,6 @@ SQL_FUNCTION(miqp_solve)
         plain_array(BOOLOID, solution.z, sizeof(bool), n),
         JsonbPGetDatum(stats_to_jsonb(&solution.stats)),
     };
-    bool nulls[lengthof(values)] = {false};
 
-    return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(descriptor), values, nulls));
+    return result_row(fcinfo, values);
 }

@@ -48,3 +48,29 @@ ArrayType *points_array(const Points *points, const RecordType *type)
 {
     return record_array(type, fill_point, points, points->sorted.series.n);
 }
+
+typedef struct Selection {
+    const Points *points;
+    int *positions;
+} Selection;
+
+static RecordWriter fill_selected(const void *source, int index, RecordWriter writer)
+{
+    const Selection *selection = source;
+
+    return fill_point(selection->points, selection->positions[index], writer);
+}
+
+ArrayType *points_flagged(Host *host, const Points *points, const RecordType *type)
+{
+    const EsocFit *fit = &points->fit;
+    Selection selection = {points, HOST_NEW(host, int, fit->n_outliers + fit->n_shifts)};
+    int count = 0;
+
+    for (int t = 0; t < fit->n_fitted; t++) {
+        if (fit->kinds[t] == ROW_OUTLIER || fit->kinds[t] == ROW_SHIFT)
+            selection.positions[count++] = t;
+        host_step(host, t);
+    }
+    return record_array(type, fill_selected, &selection, count);
+}

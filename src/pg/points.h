@@ -32,4 +32,7 @@ Points points_fit(Host *host, const Input *input);
 Datum points_datum(const Points *points, const RecordType *type, int position);
 ArrayType *points_array(const Points *points, const RecordType *type);
 
+/* Only the outliers and shifts. */
+ArrayType *points_flagged(Host *host, const Points *points, const RecordType *type);
+
 #endif

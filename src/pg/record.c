@@ -61,11 +61,13 @@ ArrayType *record_array(const RecordType *type, RecordFill fill, const void *sou
     Size used = ARR_OVERHEAD_NONULLS(1);
     int most = (int)((MaxAllocSize - used) / widest);
 
+    if (count == 0)
+        return construct_empty_array(type->descriptor->tdtypeid);
     if (count > most)
         ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
                 errmsg("series has too many rows for one array"),
                 errdetail("It has %d rows, and an array holds %d.", count, most),
-                errhint("Use the window function esoc()."));
+                errhint("Use esoc_flags(), or the window function esoc()."));
 
     ArrayType *array = palloc(used + count * widest);
 

@@ -6,6 +6,7 @@
 #include "utils/timestamp.h"
 
 #include "esoc/series.h"
+#include "pg/backend.h"
 
 #define SEASON_FORMS                                                                               \
     "\"auto\", \"none\", a whole number of rows from 2, an interval of up to 100 years, "          \
@@ -29,12 +30,8 @@ static double interval_length(const char *text)
     /* The parser holds no resources, so its errors can be caught without a subtransaction. */
     PG_TRY();
     {
-        const Interval *interval = DatumGetIntervalP(DirectFunctionCall3(
-            interval_in, CStringGetDatum(text), ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
-
-        length =
-            (double)interval->time +
-            DAY_MICROSECONDS * (interval->day + interval->month * DAYS_PER_YEAR / MONTHS_PER_YEAR);
+        length = interval_microseconds(DatumGetIntervalP(DirectFunctionCall3(
+            interval_in, CStringGetDatum(text), ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1))));
     }
     PG_CATCH();
     {

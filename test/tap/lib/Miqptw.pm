@@ -8,7 +8,7 @@ use IPC::Run;
 use PostgreSQL::Test::Cluster;
 use Test::More;
 
-our @EXPORT_OK = qw(start_node query sqlstate_of shared_folder in_background cancel_delay);
+our @EXPORT_OK = qw(start_node query sqlstate_of shared_folder in_background cancel_delay add_metrics);
 
 # A running server with the extension; further arguments are lines of its configuration.
 sub start_node {
@@ -64,6 +64,18 @@ sub cancel_delay {
         SELECT :'SQLSTATE', round(1000 * extract(epoch FROM clock_timestamp() - :'started')) - $timeout;
         SQL
     return split /\|/, (split /\n/, $output)[-1];
+}
+
+# Fills a table (host, ts, cpu) with a reading a minute from 2024 on. Each host has a spike every
+# 997 minutes, a period that no season takes for its own.
+sub add_metrics {
+    my ($node, $table, $hosts, $first, $last) = @_;
+    return query($node, <<~"SQL");
+        INSERT INTO $table
+        SELECT 'host' || h, timestamptz '2024-01-01' + i * interval '1 min',
+               hashint4(1000003 * h + i) / 2147483648.0 + 30 * ((i + h) % 997 = 500)::int
+        FROM generate_series($first, $last) i, generate_series(1, $hosts) h
+        SQL
 }
 
 1;
