@@ -76,19 +76,18 @@ static Timestamp on_the_clock(const ScanJob *scan, TimestampTz instant)
  * the clock or the last run. So a run without new data finds exactly what the last one did. A run
  * that has to catch up judges the rows before them in a second, longer pass.
  */
-static void detect(const ScanJob *scan, Lengths lengths, TimeSpan judged, Tuplestorestate *found)
+static void detect(const ScanJob *scan, Lengths lengths, TimeSpan rows, Timestamp first,
+                   Tuplestorestate *found)
 {
-    Timestamp revisable = earlier(judged.last, lengths.revise);
-    TimeSpan recent = {earlier(revisable, lengths.history), judged.last};
-    TimeSpan whole = {earlier(judged.first, lengths.history), judged.last};
+    Timestamp revisable = earlier(rows.last, lengths.revise);
+    TimeSpan recent = {earlier(revisable, lengths.history), rows.last};
     Timestamp split = earlier(revisable, TOLERATED_LAG * lengths.history);
 
-    if (judged.first < split && whole.first < recent.first &&
-        scan_has_rows(scan, (TimeSpan){whole.first, recent.first - 1})) {
-        scan_detect(scan, whole, (TimeSpan){judged.first, split - 1}, found);
-        judged.first = split;
+    if (first < split && rows.first < recent.first) {
+        scan_detect(scan, rows, (TimeSpan){first, split - 1}, found);
+        first = split;
     }
-    scan_detect(scan, recent, judged, found);
+    scan_detect(scan, recent, (TimeSpan){first, rows.last}, found);
 }
 
 static Run run_after(const ScanJob *scan, const Run *last, Lengths lengths, Timestamp until)
@@ -101,17 +100,17 @@ static Run run_after(const ScanJob *scan, const Run *last, Lengths lengths, Time
     /* Rows from the newest one on are not yet judged, however late they come. */
     Timestamp first =
         Min(earlier(last->scanned_until, lengths.revise), earlier(last->newest_row, 0));
-    Timestamp newest = scan_newest_row(scan, (TimeSpan){first, until});
+    TimeSpan rows = scan_rows_within(scan, (TimeSpan){earlier(first, lengths.history), until});
     Tuplestorestate *found = tuplestore_begin_heap(true, false, work_mem);
 
-    if (!TIMESTAMP_IS_NOBEGIN(newest))
-        detect(scan, lengths, (TimeSpan){first, newest}, found);
+    if (rows.last >= first)
+        detect(scan, lengths, rows, first, found);
     run.judged = (TimeSpan){first, until};
     scan_store(scan, found, &run);
     tuplestore_end(found);
 
     /* An `until` in the future must not make the runs up to then skip their rows. */
-    run.newest_row = Max(newest, last->newest_row);
+    run.newest_row = Max(rows.last, last->newest_row);
     run.scanned_until =
         Min(until, Max(run.newest_row, on_the_clock(scan, GetCurrentTransactionStartTimestamp())));
     run.scanned_until = Max(run.scanned_until, last->scanned_until);

@@ -78,9 +78,8 @@ void scan_log_run(const ScanJob *scan, const Run *run);
 
 /* scan_queries.c */
 
-/* The newest time in the span that the source has, or DT_NOBEGIN. */
-Timestamp scan_newest_row(const ScanJob *scan, TimeSpan span);
-bool scan_has_rows(const ScanJob *scan, TimeSpan span);
+/* The first and last time that the source has within the span; both DT_NOBEGIN for none. */
+TimeSpan scan_rows_within(const ScanJob *scan, TimeSpan span);
 
 /* Adds to `found` the series that have rows to judge, and their flags. */
 void scan_detect(const ScanJob *scan, TimeSpan read, TimeSpan judged, Tuplestorestate *found);

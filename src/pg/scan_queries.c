@@ -44,23 +44,17 @@ static void execute_on_source(const ScanJob *scan, const char *query, TimeSpan a
     AtEOXact_GUC(true, level);
 }
 
-Timestamp scan_newest_row(const ScanJob *scan, TimeSpan span)
+TimeSpan scan_rows_within(const ScanJob *scan, TimeSpan span)
 {
-    execute_on_source(scan,
-                      psprintf("SELECT pg_catalog.max(%s)::%s FROM %s s WHERE %s",
-                               source_time(scan), format_type_be_qualified(scan_clock_type(scan)),
-                               scan->source, within(source_time(scan), 0)),
-                      span, span, NULL);
-    return scan_result(1, DT_NOBEGIN);
-}
+    const char *time = source_time(scan);
+    const char *clock = format_type_be_qualified(scan_clock_type(scan));
 
-bool scan_has_rows(const ScanJob *scan, TimeSpan span)
-{
     execute_on_source(
         scan,
-        psprintf("SELECT FROM %s s WHERE %s LIMIT 1", scan->source, within(source_time(scan), 0)),
+        psprintf("SELECT pg_catalog.min(%s)::%s, pg_catalog.max(%s)::%s FROM %s s WHERE %s", time,
+                 clock, time, clock, scan->source, within(time, 0)),
         span, span, NULL);
-    return SPI_processed > 0;
+    return (TimeSpan){scan_result(1, DT_NOBEGIN), scan_result(2, DT_NOBEGIN)};
 }
 
 /*
