@@ -51,3 +51,10 @@ GROUP BY name ORDER BY name;
 SELECT max(abs(spiked.smoothed - holed.smoothed)) < 0.01 AS unmoved
 FROM unnest((SELECT esoc_detect(e + 1e9 * (i = 500)::int ORDER BY i) FROM base)) spiked
 JOIN unnest((SELECT esoc_detect(CASE WHEN i <> 500 THEN e END ORDER BY i) FROM base)) holed USING (n);
+
+-- Exact patterns stand in for noise in many a first try. Their spikes are found, and nothing else.
+SELECT name, (pg_temp.flags(array_agg(y + 100 * (i IN (150, 450, 750))::int ORDER BY i))).*
+FROM base, LATERAL (VALUES
+    ('constant', 10), ('i % 3', i % 3), ('i % 7', i % 7), ('line', i * 0.5), ('line and i % 2', i * 0.1 + i % 2),
+    ('sin(i)', sin(i)), ('slow sine', 5 * sin(i / 10.0)), ('rounded sine', round(3 * sin(i)))) v (name, y)
+GROUP BY name ORDER BY name;

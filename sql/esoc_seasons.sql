@@ -25,6 +25,9 @@ SELECT * FROM pg_temp.report($$e + 40 * (hour = '02:00')::int$$, '{"season": "no
 SELECT * FROM pg_temp.report($$e + 40 * (hour = '02:00')::int$$, rows => 'i < 4 * 96');
 SELECT * FROM pg_temp.report($$e + 40 * (hour = '03:00' AND extract(dow FROM ts) = 0)::int$$);
 
+-- A job whose size varies is ordinary too, and still missed when it does not run.
+SELECT * FROM pg_temp.report($$e + (100 + 10 * noise(-i)) * (hour BETWEEN '02:00' AND '02:30' AND i <> 1544)::int$$);
+
 -- Office hours and weekends, across the clock change; with eight days only; with a lasting step.
 \set office '50 * (extract(isodow FROM berlin) < 6 AND extract(hour FROM berlin) BETWEEN 9 AND 16)::int + e'
 SELECT * FROM pg_temp.report(:'office', '{"timezone": "Europe/Berlin"}');

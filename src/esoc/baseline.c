@@ -4,13 +4,15 @@
 #include "esoc/drift.h"
 #include "esoc/period.h"
 
-/* An hour, a day or a week holds a multiple of this many rows, at all usual rates but one a day. */
-#define CALENDAR_ROWS 12
+/* A few spikes at even intervals could make up the majority of fewer periods. */
+#define FEWEST_SHARP_PERIODS 6
+#define NEARLY 0.05
 
 static void take_out_slope(Decomposition *parts, double slope)
 {
     double *baseline = slope != 0 ? baseline_of(parts) : NULL;
 
+    parts->slope += slope;
     for (int t = 0; baseline && t < parts->timeline->n; t++) {
         double rise = slope * timeline_distance(parts->timeline, 0, t);
 
@@ -47,22 +49,38 @@ static Season season_of(const Timeline *timeline, int rows)
     return (Season){timeline->times ? rint(rows * timeline->step) : rows, timeline->times != NULL};
 }
 
-/* Spikes that merely come at even intervals stay outliers, unless a calendar could be behind them.
+/* Whether this is an hour, a day or a week of rows at a usual rate. */
+static bool could_be_the_calendar(int rows)
+{
+    static const int per_hour[] = {1, 2, 4, 6, 12, 60};
+    bool found = rows == 7 || rows == 12 || rows == 60;
+
+    for (int k = 0; k < LENGTH_OF(per_hour); k++)
+        found |= rows == 24 * per_hour[k] || rows == 7 * 24 * per_hour[k];
+    return found;
+}
+
+/* Spikes that merely come at even intervals stay outliers, unless an unseen clock could set them.
  */
-static bool is_plausible(Decomposition *parts, int rows)
+static bool is_plausible(Decomposition *parts, PeriodGuesses guesses, int rows)
 {
     Season season = season_of(parts->timeline, rows);
 
-    return rows > 0 && season.length <= LONGEST_SEASON &&
-           (rows % CALENDAR_ROWS == 0 || rows == 7 || season_has_shape(parts, season));
+    if (rows == 0 || season.length > LONGEST_SEASON)
+        return false;
+    if (!parts->timeline->times && could_be_the_calendar(rows))
+        return true;
+    return (rows == guesses.broad || rows <= parts->timeline->n / FEWEST_SHARP_PERIODS) &&
+           season_has_shape(parts, season);
 }
 
-/* Whether a day is whole periods, or a period whole days. */
-static bool fits_the_day(Season season)
+/* Whether a period is about an hour or whole days, which the calendar has more exactly. */
+static bool is_on_the_calendar(Season season)
 {
-    double ratio = greater(season.length / DAY_MICROSECONDS, DAY_MICROSECONDS / season.length);
+    double days = season.length / DAY_MICROSECONDS;
 
-    return fabs(ratio - round(ratio)) < 0.05;
+    return fabs(season.length / HOUR_MICROSECONDS - 1) < NEARLY ||
+           (days > 0.5 && fabs(days - round(days)) < NEARLY);
 }
 
 /* A period beside the calendar's goes among them, or they would each take some blur of it. */
@@ -73,9 +91,14 @@ static void try_calendar(Decomposition *parts, PeriodGuesses guesses, Seasons *u
         .list = {{HOUR_MICROSECONDS, true}, {DAY_MICROSECONDS, true}, {WEEK_MICROSECONDS, true}},
     };
 
-    if (guesses.sharp > 0 && !fits_the_day(season_of(parts->timeline, guesses.sharp)) &&
-        is_plausible(parts, guesses.sharp))
-        candidates.list[candidates.count++] = season_of(parts->timeline, guesses.sharp);
+    for (int k = 0; k < 2; k++) {
+        int rows = k ? guesses.sharp : guesses.broad;
+
+        if ((k == 0 || rows != guesses.broad) &&
+            !is_on_the_calendar(season_of(parts->timeline, rows)) &&
+            is_plausible(parts, guesses, rows))
+            candidates.list[candidates.count++] = season_of(parts->timeline, rows);
+    }
     try_given(parts, candidates, used);
 }
 
@@ -86,7 +109,7 @@ static int try_guesses(Decomposition *parts, PeriodGuesses guesses, int longest,
                   greater_int(guesses.sharp, guesses.broad)};
 
     for (int k = 0; k < LENGTH_OF(rows); k++)
-        if (rows[k] > longest && is_plausible(parts, rows[k]) &&
+        if (rows[k] > longest && is_plausible(parts, guesses, rows[k]) &&
             try_season(parts, season_of(parts->timeline, rows[k]), used))
             longest = rows[k];
     return longest;
@@ -94,7 +117,8 @@ static int try_guesses(Decomposition *parts, PeriodGuesses guesses, int longest,
 
 static PeriodGuesses guess(const Decomposition *parts)
 {
-    return guess_periods(parts->host, parts->rest, parts->timeline->n, parts->resolution);
+    return guess_periods(parts->host, parts->rest, parts->timeline->n, !parts->timeline->times,
+                         parts->resolution);
 }
 
 static void find_seasons(Decomposition *parts, Seasons *used)

@@ -42,12 +42,11 @@ EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *opt
 {
     int n = series_timed_rows(series);
     EsocFit fit = {.series = *series, .n_fitted = n};
+    /* Memory that is fresh from the system costs more than the estimates do, so they borrow it. */
+    double *memory = HOST_NEW(host, double, (SPARE_PER_ROW * n));
 
-    fit.smoothing = (Smoothing){HOST_NEW(host, double, n), HOST_NEW(host, double, n),
-                                HOST_NEW(host, double, n), NULL};
-    /* Memory that is fresh from the system costs more than the estimates do, so they borrow. */
-    fit.prepared = esoc_prepare(host, series, options, n,
-                                (double *[]){fit.smoothing.level, fit.smoothing.reach});
+    fit.prepared = esoc_prepare(host, series, options, n, memory);
+    fit.smoothing = (Smoothing){memory, memory + n, memory + 2 * n, fit.prepared.y};
     fit.options = fit.prepared.options;
     if (n == 0)
         return fit;
@@ -55,7 +54,6 @@ EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *opt
     EsocModel model = esoc_model_of(host, &fit.prepared, &fit.options);
 
     fit.kinds = HOST_NEW(host, uint8_t, n);
-    fit.smoothing.cleaned = fit.prepared.y;
     esoc_choose_kinds(host, &model, fit.kinds, NULL);
     fit.objective = esoc_smooth(host, &model, fit.kinds, fit.smoothing) * fit.prepared.scale *
                     fit.prepared.scale;
@@ -69,8 +67,6 @@ void esoc_fit_free(Host *host, EsocFit *fit)
     esoc_prepared_free(host, &fit->prepared);
     host_free(host, fit->kinds);
     host_free(host, fit->smoothing.level);
-    host_free(host, fit->smoothing.expected);
-    host_free(host, fit->smoothing.reach);
 }
 
 EsocPoint esoc_point(const EsocFit *fit, int t)
@@ -98,7 +94,7 @@ EsocPoint esoc_point(const EsocFit *fit, int t)
                        ? value
                        : unscaled_reading(prepared, fit->smoothing.cleaned[t] + baseline),
         .score =
-            distance == 0 || isinf(distance) ? distance : options->threshold * distance / reach,
+            distance == 0 || isinf(distance) ? distance : distance / reach * options->threshold,
         .lower_bound = options->direction == DIRECTION_UP
                            ? -INFINITY
                            : unscaled_reading(prepared, expected - shown),

@@ -18,11 +18,16 @@ typedef struct Fold {
  */
 bool fold_repeats(Host *host, const Fold *fold, bool spikes_count, double resolution);
 
+typedef struct Profile {
+    double *shape;   /* [n_bins] */
+    double *scatter; /* [n_bins] how much each bin varies between periods, as a deviation; or 0 */
+    double *scratch; /* [2 n_periods + 1] */
+} Profile;
+
 /*
- * Fills profile[n_bins] with the median shape of a period, whatever each period's level and any
- * drift. What a minority of the periods do leaves no trace. `scratch` has room for
- * 2 n_periods + 1 values.
+ * Finds the median shape of a period, whatever each period's level and any drift. What a minority
+ * of the periods do leaves no trace.
  */
-void fold_profile(Host *host, const Fold *fold, double *profile, double *scratch);
+void fold_profile(Host *host, const Fold *fold, Profile profile);
 
 #endif

@@ -7,6 +7,12 @@
 #include "core/order.h"
 
 #define LEVEL_SAMPLE 31
+#define FEWEST_FOR_SCATTER 4
+/* In bins, and in multiples of the scatter. */
+#define PEAK_REACH 6
+#define LEAST_PEAK 5
+/* The median distance of normal noise from its centre. */
+#define NORMAL_MEDIAN_DISTANCE 0.6745
 
 /*
  * An even split is decided for the value nearer to 0, so that one spike in two periods leaves no
@@ -42,7 +48,7 @@ static int gather_bin(const Fold *fold, int bin, const double *levels, double *v
     int count = 0;
 
     for (int period = 0; period < fold->n_periods; period++) {
-        values[count] = fold->cells[period * fold->n_bins + bin] - (levels ? levels[period] : 0);
+        values[count] = fold->cells[period * fold->n_bins + bin] - levels[period];
         count += !isnan(values[count]);
     }
     return count;
@@ -53,8 +59,10 @@ static void find_levels(Host *host, const Fold *fold, double *rough, double *lev
 {
     for (int bin = 0; bin < fold->n_bins; bin++)
         rough[bin] = NAN;
+    for (int period = 0; period < fold->n_periods; period++)
+        levels[period] = 0;
     for (int bin = 0; bin < fold->n_bins; bin++) {
-        int count = gather_bin(fold, bin, NULL, values);
+        int count = gather_bin(fold, bin, levels, values);
 
         host_work(host, fold->n_periods);
         if (count > 0) {
@@ -113,14 +121,45 @@ static void untilt(Host *host, const Fold *fold, double *profile, double *values
         profile[bin] -= jump / n_bins * bin;
 }
 
-void fold_profile(Host *host, const Fold *fold, double *profile, double *scratch)
+/* A bin's reading that is the median has no distance from it, so it is left out. */
+static double scatter_of(Host *host, double *values, int count, double centre)
 {
-    double *levels = scratch;
-    double *values = scratch + fold->n_periods;
+    if (count < FEWEST_FOR_SCATTER)
+        return 0;
+    for (int k = 0; k < count; k++)
+        values[k] = fabs(values[k] - centre);
+    return select_rank(host, values, count, (count + 1) / 2) / NORMAL_MEDIAN_DISTANCE;
+}
 
-    find_levels(host, fold, profile, levels, values);
-    for (int bin = 0; bin < fold->n_bins; bin++)
-        profile[bin] = cautious_median(host, values, gather_bin(fold, bin, levels, values));
-    fill_holes(host, profile, fold->n_bins);
-    untilt(host, fold, profile, values);
+/*
+ * A job's size varies from run to run, so a bin keeps its scatter if the shape jumps by far more
+ * nearby. Elsewhere scatter is only chance, or how far the level wandered.
+ */
+static void keep_scatter_of_peaks(Host *host, int n_bins, Profile profile)
+{
+    for (int bin = 0; bin < n_bins; bin++) {
+        double jump = 0;
+
+        for (int k = greater_int(bin - PEAK_REACH, 0); k <= bin + PEAK_REACH && k < n_bins; k++)
+            jump = greater(jump, fabs(profile.shape[k] - profile.shape[k ? k - 1 : n_bins - 1]));
+        if (jump < LEAST_PEAK * profile.scatter[bin])
+            profile.scatter[bin] = 0;
+        host_work(host, PEAK_REACH);
+    }
+}
+
+void fold_profile(Host *host, const Fold *fold, Profile profile)
+{
+    double *levels = profile.scratch;
+    double *values = profile.scratch + fold->n_periods;
+
+    find_levels(host, fold, profile.shape, levels, values);
+    for (int bin = 0; bin < fold->n_bins; bin++) {
+        profile.shape[bin] = cautious_median(host, values, gather_bin(fold, bin, levels, values));
+        profile.scatter[bin] =
+            scatter_of(host, values, gather_bin(fold, bin, levels, values), profile.shape[bin]);
+    }
+    fill_holes(host, profile.shape, fold->n_bins);
+    untilt(host, fold, profile.shape, values);
+    keep_scatter_of_peaks(host, fold->n_bins, profile);
 }

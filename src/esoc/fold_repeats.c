@@ -15,6 +15,8 @@
 #define OFF_BEAT 0.382
 /* In the squared units of the moves; less than this is rounding. */
 #define LEAST_VARIANCE 0.01
+/* A line that moves more seldom has spikes, and no shape. */
+#define LEAST_SHARE_MOVING 0.1
 #define LEAST_SHARE_OF_SPIKES 0.3
 
 /* Of the moves over `lag` bins, each against the one a period before. */
@@ -57,10 +59,11 @@ static Likeness compare_periods(Host *host, const Fold *fold, int lag, double re
     int n_bins = fold->n_bins;
     double centre;
     double unit = 1 / greater(spread_of_moves(host, fold, lag, &centre), resolution);
-    int aside = greater_int(1, (int)round(OFF_BEAT * n_bins));
+    /* Not the very next move, which shares a reading and so its noise. */
+    int aside = n_bins > 3 ? (int)round(OFF_BEAT * n_bins) : n_bins + 1;
     Likeness likeness = {0};
 
-    for (int at = n_bins + lag; at < fold->n_periods * n_bins; at++) {
+    for (int at = greater_int(n_bins, aside) + lag; at < fold->n_periods * n_bins; at++) {
         double now = (cells[at] - cells[at - lag] - centre) * unit;
         double before = (cells[at - n_bins] - cells[at - n_bins - lag] - centre) * unit;
 
@@ -81,7 +84,7 @@ static Likeness compare_periods(Host *host, const Fold *fold, int lag, double re
             isnan(other) ? 0 : now * clamp(other, -LARGEST_ORDINARY_MOVE, LARGEST_ORDINARY_MOVE);
         likeness.n_off_beat += !isnan(other);
         likeness.n_pairs++;
-        likeness.n_moving += now != 0 || before != 0;
+        likeness.n_moving += square(now) + square(before) > LEAST_VARIANCE;
         likeness.sum += now + before;
         likeness.squares += now * now + before * before;
         likeness.products += now * before;
@@ -95,14 +98,13 @@ static Likeness compare_periods(Host *host, const Fold *fold, int lag, double re
  */
 static bool shapes_match(const Likeness *likeness, int lag)
 {
-    if (likeness->n_pairs < 4 * lag)
+    if (likeness->n_pairs < 4 * lag || likeness->n_moving < LEAST_SHARE_MOVING * likeness->n_pairs)
         return false;
 
     double squared_mean = square(likeness->sum / 2 / likeness->n_pairs);
     double covariance = likeness->products / likeness->n_pairs - squared_mean;
     double variance = likeness->squares / 2 / likeness->n_pairs - squared_mean;
-    double needed =
-        LEAST_CORRELATION + 2.5 * sqrt((double)lag / greater_int(likeness->n_moving, 1));
+    double needed = LEAST_CORRELATION + 2.5 * sqrt((double)lag / likeness->n_moving);
     double anyway =
         greater(likeness->off_beat / greater_int(likeness->n_off_beat, 1) - squared_mean, 0);
 

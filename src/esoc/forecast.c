@@ -80,14 +80,13 @@ Forecast *esoc_forecast_series(Host *host, const Series *series, const EsocOptio
                                int horizon)
 {
     int n = series->n;
-    double *levels = HOST_NEW(host, double, n);
-    double *spare = HOST_NEW(host, double, n);
-    Prepared prepared = esoc_prepare(host, series, options, n, (double *[]){levels, spare});
+    double *levels = HOST_NEW(host, double, (SPARE_PER_ROW * n));
+    Prepared prepared = esoc_prepare(host, series, options, n, levels);
     EsocModel model = esoc_model_of(host, &prepared, &prepared.options);
     Record record = {host, &model, levels, 1, n - horizon};
     Forecast *forecasts = HOST_NEW(host, Forecast, horizon);
 
-    esoc_choose_kinds(host, &model, (uint8_t *)spare, levels);
+    esoc_choose_kinds(host, &model, (uint8_t *)(levels + n), levels);
     while (record.first < n && isnan(model.y[record.first - 1]))
         record.first++;
 

@@ -13,6 +13,8 @@
 #define FEWEST_PHASES 4
 #define FEWEST_PER_PHASE 30
 #define FEWEST_CYCLES 3
+/* In units of the noise. A few periods show less than this by chance. */
+#define LEAST_SCATTER 2
 /* Keeps variances, and the products of two, well within a float. */
 #define LARGEST_FACTOR 1e6
 
@@ -198,4 +200,25 @@ float *esoc_local_variance(const Moves *moves, NoiseCycle cycle)
 
     evened.variance = variance;
     return variance_by_spell(&evened, variance);
+}
+
+float *esoc_allow_for_scatter(const Moves *moves, float *variance, const double *scatter,
+                              double noise)
+{
+    for (int t = 0; t < moves->n; t++) {
+        double wanted = square(lesser(scatter[t] / noise, LARGEST_FACTOR));
+
+        host_step(moves->host, t);
+        if (!(wanted > square(LEAST_SCATTER) * (variance ? variance[t] : 1)))
+            continue;
+        if (!variance) {
+            variance = HOST_NEW(moves->host, float, moves->n);
+            for (int k = 0; k < moves->n; k++) {
+                variance[k] = 1;
+                host_step(moves->host, k);
+            }
+        }
+        variance[t] = (float)wanted;
+    }
+    return variance;
 }

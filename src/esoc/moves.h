@@ -7,9 +7,12 @@
 #include <stdbool.h>
 
 #include "core/host.h"
+#include "core/numbers.h"
 
 /* Moves this small against their values are what arithmetic leaves behind. */
 #define ROUNDING (32 * DBL_EPSILON)
+/* With this share of moves at 0, the readings are quantised or sparse. */
+#define QUANTISED_SHARE 0.05
 
 typedef struct Moves {
     Host *host;
@@ -17,6 +20,7 @@ typedef struct Moves {
     const double *y;   /* [n] without the baseline; NaN where missing */
     double offset;     /* y + offset has the size of the readings */
     double resolution; /* smaller moves are the baseline's rounding */
+    double blur;       /* any move counts as at least this, which the baseline may be off by */
     bool seasonal;     /* whether the baseline has a season */
     /* [n] the local noise, as a multiple of the usual, squared; or NULL. */
     const float *variance;
@@ -39,6 +43,7 @@ static inline double move_between(const Moves *moves, int from, int to)
 
     if (size <= ROUNDING * fabs(moves->y[to] + moves->offset) + moves->resolution)
         return 0;
+    size = greater(size, moves->blur);
     if (!moves->variance)
         return size * M_SQRT1_2;
     return size / sqrt((double)moves->variance[from] + moves->variance[to]);

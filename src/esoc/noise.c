@@ -11,12 +11,17 @@
 #define ROWS_PER_LAG 16
 /* But a smooth swing is not noise, so with normal noise the lag adds at most this factor. */
 #define MOST_FROM_LAG 1.3
-/* Two spikes make four steps. More than that on a flat line are its way of being noisy. */
-#define MOST_STEPS_ON_FLAT_LINE 4
+/* A pattern whose period is the lag hides from it, and shows by moves below this share of one
+ * row's. */
+#define LEAST_FROM_LAG 0.7
+/* A spike is two steps. More than a few on a flat line are its way of being noisy. */
+#define STEPS_ALWAYS_FEW 4
+#define MOST_FEW_STEPS 10
+#define FEW_STEPS_SHARE 0.02
 
 /* The rule for heavy tails, fitted to labelled metrics; docs/method.md explains it. */
 #define PEAK_BLOCKS 16
-#define LARGEST_PEAK 250
+#define LARGEST_PEAK 250.0
 #define NORMAL_PEAK 4
 #define PEAK_POWER 0.6
 #define LENGTH_POWER 0.3
@@ -31,8 +36,11 @@
 
 #define LEAST_WANDER 0.002
 #define MOST_WANDER 100
-/* Of the wander that is seen, the level follows this share. The rest may end up as shifts. */
+/* The level follows this share of its wide swings, and leaves the rest to be shifts. */
 #define WANDER_FOLLOWED 0.2
+/* But a level that is always on the move, as on a smooth curve, is followed in full. */
+#define TOLERATED_WANDER 0.1
+#define ROWS_PER_TYPICAL_LAG 6
 
 /* On quantised or sparse data many moves are 0, and the usual one is the finest there is. */
 static double quantum_of(Host *host, double *sample, int count)
@@ -41,7 +49,7 @@ static double quantum_of(Host *host, double *sample, int count)
 
     for (int k = 0; k < count; k++)
         n_still += sample[k] == 0;
-    if (n_still * 20 < count || n_still == count)
+    if (n_still < QUANTISED_SHARE * count || n_still == count)
         return 0;
     return select_rank(host, sample, count, n_still + (count - n_still - 1) / 4);
 }
@@ -69,12 +77,12 @@ static double recurring_peak(const Moves *moves, int lag, double limit)
     return second;
 }
 
-static double shoulder_at_lag(const Moves *moves, int lag)
+static double noise_at_lag(const Moves *moves, int lag, Share share)
 {
     double sample[SMALL_SAMPLE];
     int count = moves_sample(moves, 0, moves->n_rows, lag, SMALL_SAMPLE, sample);
 
-    return noise_at(moves->host, sample, count, SHARE_90);
+    return noise_at(moves->host, sample, count, share);
 }
 
 /* The noise that keeps the ordinary peaks of a heavy-tailed series within the threshold. */
@@ -91,12 +99,20 @@ double esoc_noise(const Moves *moves)
 {
     if (moves->n_moving == 0)
         return 0;
-    if (moves->n_moving <= MOST_STEPS_ON_FLAT_LINE && 2 * moves->n_moving < moves->n_steps)
+    if (2 * moves->n_moving < moves->n_steps &&
+        moves->n_moving <=
+            clamp(FEW_STEPS_SHARE * moves->n_steps, STEPS_ALWAYS_FEW, MOST_FEW_STEPS))
         return moves->least / 1000;
 
     Host *host = moves->host;
     double *sample = HOST_NEW(host, double, lesser_int(SAMPLE, moves->n_rows));
-    int lag = (int)clamp(floor((double)moves->n_rows / ROWS_PER_LAG), 1, LAG);
+    int lag = greater_int(1, lesser_int(moves->n_rows / ROWS_PER_LAG, LAG));
+    double at_once = noise_at_lag(moves, 1, SHARE_60);
+    double with_lag = noise_at_lag(moves, lag, SHARE_60);
+
+    if (with_lag < LEAST_FROM_LAG * at_once)
+        lag = 1;
+
     int count = moves_sample(moves, 0, moves->n_rows, lag, SAMPLE, sample);
     double quantum = quantum_of(host, sample, count);
     double noise = greater(hypot(noise_at(host, sample, count, SHARE_60), quantum), moves->least);
@@ -106,27 +122,34 @@ double esoc_noise(const Moves *moves)
     /* Normal noise gets no allowance for tails, and a little heaviness soon earns all of it. */
     double allowance =
         pow(greater(heaviness_of(host, sample, count) / CHANCE_HEAVINESS, 1), HEAVINESS_POWER);
-    double at_once = shoulder_at_lag(moves, 1) * MOST_FROM_LAG * allowance;
-    double with_lag = shoulder_at_lag(moves, lag);
+    double most = at_once * MOST_FROM_LAG * allowance;
 
     host_free(host, sample);
     if (allowance > 1)
         noise = clamp(noise_of_tails(moves, lag, shoulder, tail), noise, noise * allowance);
-    return at_once > 0 && at_once < with_lag ? noise * (at_once / with_lag) : noise;
+    return most > 0 && most < with_lag ? noise * (most / with_lag) : noise;
+}
+
+/* What moves over these lags show beyond the noise, for each row. */
+static double wander_seen(const Moves *moves, double noise, int longest_lag, Share share)
+{
+    /* Two lags without a common factor, as a wave is invisible at its own period. */
+    static const int lags[] = {17, 64};
+    double wander = 0;
+
+    for (int k = 0; k < LENGTH_OF(lags) && longest_lag > 0; k++) {
+        int lag = lesser_int(lags[k], longest_lag);
+
+        wander = greater(wander, 2.0 / lag * (square(noise_at_lag(moves, lag, share) / noise) - 1));
+    }
+    return wander;
 }
 
 double esoc_wander(const Moves *moves, double noise)
 {
-    /* Two lags without a common factor, as a wave is invisible at its own period. */
-    static const int lags[] = {17, 64};
-    double wander = LEAST_WANDER;
+    double wide = wander_seen(moves, noise, moves->n_rows / ROWS_PER_LAG, SHARE_90);
+    double typical = wander_seen(moves, noise, moves->n_rows / ROWS_PER_TYPICAL_LAG, SHARE_60);
 
-    for (int k = 0; k < LENGTH_OF(lags); k++) {
-        int lag = lesser_int(lags[k], moves->n_rows / ROWS_PER_LAG);
-
-        if (lag > 0)
-            wander = greater(wander, WANDER_FOLLOWED * 2 / lag *
-                                         (square(shoulder_at_lag(moves, lag) / noise) - 1));
-    }
-    return lesser(wander, MOST_WANDER);
+    return clamp(greater(WANDER_FOLLOWED * wide, typical - TOLERATED_WANDER), LEAST_WANDER,
+                 MOST_WANDER);
 }

@@ -5,6 +5,8 @@
 #define SHIFT_PENALTY_IN_LAMBDAS 2.5
 /* Dearer than keeping any series of readings below ESOC_MAX_READING. */
 #define PROHIBITIVE_COST 1e140
+/* It adds under 1e-30 for any such reading, and its products with the other terms underflow. */
+#define NEGLIGIBLE_MU2 1e-150
 /* Unseen, the level may also drift, by about this many noise units a step. */
 #define UNSEEN_DRIFT 0.1
 #define MOST_LOOSENESS 1e30
@@ -84,7 +86,7 @@ EsocModel esoc_model_of(Host *host, const Prepared *prepared, EsocOptions *optio
         .y = prepared->y,
         .beta = options->beta,
         .mu1 = options->mu1,
-        .mu2 = options->mu2,
+        .mu2 = options->mu2 < NEGLIGIBLE_MU2 ? 0 : options->mu2,
         .variance = prepared->variance,
     };
 

@@ -11,8 +11,8 @@
 #define FEWEST_ROWS 18
 #define FEWEST_PERIODS 3
 #define SPREAD_SAMPLE 127
-/* In 90th percentiles. Steps keep room for a job that runs once in many rows. */
-#define LARGEST_STEP 8
+/* In 90th percentiles. Spikes keep room for a job that runs once in many rows. */
+#define LARGEST_SPIKE 8
 #define LARGEST_VALUE 2
 #define LEAST_PEAK 0.15
 
@@ -82,13 +82,15 @@ static int broadest_peak(const double *sums, int n, int longest, int n_lags)
     }
 
     double period = best;
+    int reach = best / 8;
 
-    for (int times = 1; best > 0 && times * period + best / 8 + 1 < n_lags; times *= 2)
-        period = (double)summit_near(sums, n, (int)round(times * period), best / 8) / times;
+    for (int times = 1; best > 0 && times * period + reach + 1 < n_lags; times *= 2)
+        period = (double)summit_near(sums, n, (int)round(times * period), reach) / times;
     return (int)round(period);
 }
 
-PeriodGuesses guess_periods(Host *host, const double *y, int n, double resolution)
+PeriodGuesses guess_periods(Host *host, const double *y, int n, bool spikes_count,
+                            double resolution)
 {
     while (n > 0 && isnan(y[n - 1]))
         n--;
@@ -104,7 +106,7 @@ PeriodGuesses guess_periods(Host *host, const double *y, int n, double resolutio
         steps[t] = t > 0 ? y[t] - y[t - 1] : NAN;
         values[t] = y[t];
     }
-    tame(host, steps, n, LARGEST_STEP, resolution);
+    tame(host, steps, n, spikes_count ? LARGEST_SPIKE : LARGEST_VALUE, resolution);
     tame(host, values, n, LARGEST_VALUE, resolution);
     autocorrelate_both(host, steps, values, n, n / 2);
 
@@ -114,6 +116,6 @@ PeriodGuesses guess_periods(Host *host, const double *y, int n, double resolutio
     host_free(host, steps);
     /* Where both see one period, the sharp peak has placed it better. */
     if (fabs((double)sharp - broad) <= 0.1 * sharp)
-        broad = 0;
+        broad = sharp;
     return (PeriodGuesses){sharp, broad};
 }

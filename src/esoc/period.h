@@ -2,6 +2,8 @@
 #ifndef MIQPTW_ESOC_PERIOD_H
 #define MIQPTW_ESOC_PERIOD_H
 
+#include <stdbool.h>
+
 #include "core/host.h"
 
 /* In rows; 0 for none. */
@@ -10,6 +12,8 @@ typedef struct PeriodGuesses {
     int broad; /* from slow waves */
 } PeriodGuesses;
 
-PeriodGuesses guess_periods(Host *host, const double *y, int n, double resolution);
+/* Unless `spikes_count`, they weigh no more than large ordinary moves. */
+PeriodGuesses guess_periods(Host *host, const double *y, int n, bool spikes_count,
+                            double resolution);
 
 #endif

@@ -2,16 +2,12 @@
 
 #include "core/order.h"
 #include "esoc/baseline.h"
-#include "esoc/local_noise.h"
-#include "esoc/noise.h"
+#include "esoc/measure.h"
+#include "esoc/moves.h"
 
 #define CENTRE_SAMPLE 63
-/* Until the noise is known, readings shrink by this so that no sum of them overflows. */
-#define HEADROOM 0x1p-32
 /* Patterns below this share of a series' range are those of its arithmetic. */
 #define DATA_PRECISION 1e-12
-/* A profile is no better than this share of its own moves, even on exact data. */
-#define PROFILE_PRECISION 1e-9
 
 /* A typical value, or its size; NaN if there is none. It need not be exact. */
 static double typical(Host *host, const double *values, int n, bool size_only)
@@ -46,87 +42,29 @@ static bool wants_baseline(const EsocOptions *options)
     return options->seasons.automatic || options->seasons.count > 0 || options->trend != SWITCH_OFF;
 }
 
-static void take_out_baseline(Host *host, Prepared *prepared, const double *values, int n_known,
-                              const double *clock, int32_t *phases)
+static void take_out_baseline(Prepared *prepared, Decomposition *parts, const double *values,
+                              int n_known)
 {
-    int n = prepared->timeline.n;
-    Decomposition parts = {
-        .host = host,
-        .timeline = &prepared->timeline,
-        .clock = clock,
-        .rest = prepared->y,
-        .phases = phases,
-        .resolution = greater(ROUNDING * HEADROOM * fabs(prepared->centre) +
-                                  DATA_PRECISION * typical(host, prepared->y, n_known, true),
-                              1e-300),
-    };
+    Host *host = parts->host;
 
-    for (int t = n_known; t < n; t++)
+    parts->resolution = greater(ROUNDING * HEADROOM * fabs(prepared->centre) +
+                                    DATA_PRECISION * typical(host, prepared->y, n_known, true),
+                                1e-300);
+    for (int t = n_known; t < prepared->timeline.n; t++)
         prepared->y[t] = NAN;
-    if (esoc_take_out_baseline(&parts, &prepared->options))
-        prepared->baseline = parts.baseline;
-    else
-        host_free(host, parts.baseline);
-    load_rows(host, prepared, values, parts.baseline ? 0 : n_known, n);
-}
 
-static double resolution_of(Host *host, const double *baseline, int n)
-{
-    double largest = 0;
-    double travelled = 0;
+    bool used = esoc_take_out_baseline(parts, &prepared->options);
+    bool changed = parts->baseline != NULL;
 
-    for (int t = 1; baseline && t < n; t++) {
-        largest = greater(largest, fabs(baseline[t]));
-        travelled += fabs(baseline[t] - baseline[t - 1]);
-        host_step(host, t);
+    if (!used) {
+        host_free(host, parts->baseline);
+        parts->baseline = NULL;
     }
-    return ROUNDING * largest + PROFILE_PRECISION * travelled / n;
+    prepared->baseline = parts->baseline;
+    load_rows(host, prepared, values, changed ? 0 : n_known, prepared->timeline.n);
 }
 
-/* The day if rows are frequent enough to show it, and otherwise the shortest season. */
-static NoiseCycle noise_cycle_of(const Prepared *prepared, const double *clock)
-{
-    const Seasons *seasons = &prepared->options.seasons;
-
-    if (clock && prepared->timeline.step <= DAY_MICROSECONDS / 6)
-        return (NoiseCycle){clock, DAY_MICROSECONDS};
-    if (seasons->count > 0)
-        return (NoiseCycle){seasons->list[0].by_time ? clock : NULL, seasons->list[0].length};
-    return (NoiseCycle){0};
-}
-
-/* Sets the noise and the smoothing. */
-static void measure(Host *host, Prepared *prepared, const double *clock, int32_t *rows)
-{
-    EsocOptions *options = &prepared->options;
-    Moves moves = {
-        .host = host,
-        .n = prepared->timeline.n,
-        .y = prepared->y,
-        .seasonal = options->seasons.count > 0,
-        .offset = HEADROOM * prepared->centre,
-        .resolution = resolution_of(host, prepared->baseline, prepared->timeline.n),
-    };
-
-    moves_survey(&moves, rows);
-    if (options->local_noise == SWITCH_ON)
-        moves.variance = prepared->variance =
-            esoc_local_variance(&moves, noise_cycle_of(prepared, clock));
-
-    double noise = esoc_noise(&moves);
-
-    /* A constant series gets the noise of rounding, which flags nothing. */
-    if (noise == 0)
-        noise =
-            greater(2 * (ROUNDING * fabs(given_or(moves.offset, 0)) + moves.resolution), 1e-160);
-    prepared->noise = lesser(noise / HEADROOM, DBL_MAX);
-    if (isnan(options->beta) || isnan(options->mu1))
-        esoc_choose_smoothing(options,
-                              esoc_wander(&moves, given_or(options->noise * HEADROOM, noise)));
-}
-
-/* By a power of two, so that scaling rounds nothing and resolved options give the same fit again.
- */
+/* By a power of two, which rounds nothing, so that resolved options give the same fit again. */
 static void scale_rows(Host *host, Prepared *prepared)
 {
     prepared->scale = ldexp(1, ilogb(clamp(prepared->noise, 1e-290, 1e300)));
@@ -167,7 +105,7 @@ void esoc_check_options(Host *host, const Series *series, const EsocOptions *opt
 }
 
 Prepared esoc_prepare(Host *host, const Series *series, const EsocOptions *given, int n_known,
-                      double *const spare[2])
+                      double *spare)
 {
     int n = series_timed_rows(series);
 
@@ -179,14 +117,25 @@ Prepared esoc_prepare(Host *host, const Series *series, const EsocOptions *given
         .centre = typical(host, series->values, n, false),
         .y = HOST_NEW(host, double, n),
     };
-    double *clock = prepared.timeline.times ? spare[0] : NULL;
+    Decomposition parts = {
+        .host = host,
+        .timeline = &prepared.timeline,
+        .clock = prepared.timeline.times ? spare : NULL,
+        .rest = prepared.y,
+        .scatter = spare + n,
+        .phases = (int32_t *)(spare + 2 * n),
+    };
 
-    if (clock)
-        timeline_local_clock(host, &prepared.timeline, &prepared.options.zone, clock);
+    if (parts.clock)
+        timeline_local_clock(host, &prepared.timeline, &prepared.options.zone, spare);
     load_rows(host, &prepared, series->values, 0, n);
     if (wants_baseline(&prepared.options))
-        take_out_baseline(host, &prepared, series->values, n_known, clock, (int32_t *)spare[1]);
-    measure(host, &prepared, clock, (int32_t *)spare[1]);
+        take_out_baseline(&prepared, &parts, series->values, n_known);
+
+    Measured measured = esoc_measure(&parts, series->values, prepared.centre, &prepared.options);
+
+    prepared.noise = measured.noise;
+    prepared.variance = measured.variance;
     scale_rows(host, &prepared);
     if (prepared.options.gaps == SWITCH_ON && has_gaps(host, &prepared.timeline))
         prepared.looseness = HOST_NEW(host, float, n);

@@ -6,6 +6,8 @@
 #include "esoc/options.h"
 #include "esoc/series.h"
 
+#define SPARE_PER_ROW 3
+
 /* A reading is centre + scale * (y + baseline). Arrays have one element for each timed row. */
 typedef struct Prepared {
     Timeline timeline;
@@ -24,10 +26,10 @@ void esoc_check_options(Host *host, const Series *series, const EsocOptions *opt
 
 /*
  * The series must be sorted. Seasons and drift are learnt from its first
- * n_known rows alone. `spare` is two arrays of n doubles that it may write to.
+ * n_known rows alone. It may write to spare[SPARE_PER_ROW * n].
  */
 Prepared esoc_prepare(Host *host, const Series *series, const EsocOptions *given, int n_known,
-                      double *const spare[2]);
+                      double *spare);
 
 void esoc_prepared_free(Host *host, Prepared *prepared);
 

@@ -96,7 +96,7 @@ static int fill_fold(const Decomposition *parts, int first, Fold *fold)
 }
 
 /* `total` is what this season has added up to the row before; `profile` may be NULL. */
-static double add_profile(Decomposition *parts, int first, int end, const double *profile,
+static double add_profile(Decomposition *parts, int first, int end, const Profile *profile,
                           double total)
 {
     const int32_t *phases = parts->phases;
@@ -109,9 +109,11 @@ static double add_profile(Decomposition *parts, int first, int end, const double
 
         /* An offset, unlike a running sum of moves, gathers no rounding. */
         if (applies && !follows)
-            offset = t > 0 ? total - profile[phases[t - 1] & BIN_BITS] : 0;
-        if (applies)
-            total = offset + profile[phases[t] & BIN_BITS];
+            offset = t > 0 ? total - profile->shape[phases[t - 1] & BIN_BITS] : 0;
+        if (applies) {
+            total = offset + profile->shape[phases[t] & BIN_BITS];
+            parts->scatter[t] = greater(parts->scatter[t], profile->scatter[phases[t] & BIN_BITS]);
+        }
         follows = applies;
         parts->rest[t] -= total;
         baseline[t] += total;
@@ -133,7 +135,8 @@ static bool take_out_cycle(Decomposition *parts, const Cycle *cycle)
         return false;
 
     Fold fold = {0, cycle->n_bins, HOST_NEW(host, double, (longest * cycle->n_bins))};
-    double *profile = HOST_NEW(host, double, cycle->n_bins + 2 * longest + 1);
+    double *memory = HOST_NEW(host, double, 2 * cycle->n_bins + 2 * longest + 1);
+    Profile profile = {memory, memory + cycle->n_bins, memory + 2 * cycle->n_bins};
     double total = 0;
     bool used = false;
 
@@ -146,22 +149,22 @@ static bool take_out_cycle(Decomposition *parts, const Cycle *cycle)
 
         used |= repeats;
         if (repeats && !cycle->only_looking)
-            fold_profile(host, &fold, profile, profile + cycle->n_bins);
+            fold_profile(host, &fold, profile);
         if (used && !cycle->only_looking)
-            total = add_profile(parts, first, end, repeats ? profile : NULL, total);
+            total = add_profile(parts, first, end, repeats ? &profile : NULL, total);
         first = end;
     }
     host_free(host, fold.cells);
-    host_free(host, profile);
+    host_free(host, memory);
     return used;
 }
 
-/* 0 unless the series is long enough for most bins to have two readings. */
+/* 0 unless the series is long enough for each bin to have two readings. */
 static int bins_of(const Timeline *timeline, Season season)
 {
     double n_bins = round(season_rows(timeline, season));
 
-    return n_bins >= 2 && 1.5 * n_bins <= timeline->n ? (int)n_bins : 0;
+    return n_bins >= 2 && 2 * n_bins <= timeline->n ? (int)n_bins : 0;
 }
 
 bool season_has_shape(Decomposition *parts, Season season)

@@ -13,14 +13,21 @@ typedef struct Decomposition {
     const double *clock; /* [n] local times, if the timeline has times */
     double *rest;        /* [n]; NaN where missing */
     double *baseline;    /* [n]; NULL until something is taken out */
+    double *scatter;     /* [n] the profiles', as in fold.h; zeroed when the baseline is made */
+    double slope;        /* the drift in the baseline, per usual step */
     int32_t *phases;     /* [n] scratch */
     double resolution;   /* smaller moves are rounding */
 } Decomposition;
 
 static inline double *baseline_of(Decomposition *parts)
 {
-    if (!parts->baseline)
-        parts->baseline = HOST_NEW_ZEROED(parts->host, double, parts->timeline->n);
+    if (parts->baseline)
+        return parts->baseline;
+    parts->baseline = HOST_NEW_ZEROED(parts->host, double, parts->timeline->n);
+    for (int t = 0; t < parts->timeline->n; t++) {
+        parts->scatter[t] = 0;
+        host_step(parts->host, t);
+    }
     return parts->baseline;
 }
 

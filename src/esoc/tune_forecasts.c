@@ -91,11 +91,11 @@ static Trial descend(Tuner *tuner, const EsocOptions *given, EsocOptions start)
 static Trial search(Host *host, const Series *series, const EsocOptions *given)
 {
     int n = series_timed_rows(series);
-    double *spare[2] = {HOST_NEW(host, double, n), HOST_NEW(host, double, n)};
+    double *spare = HOST_NEW(host, double, (SPARE_PER_ROW * n));
     Tuner tuner = {.host = host,
                    .n_known = n - (int)(HELD_BACK_SHARE * n),
-                   .levels = spare[0],
-                   .kinds = (uint8_t *)spare[1]};
+                   .levels = spare,
+                   .kinds = (uint8_t *)(spare + n)};
 
     tuner.prepared = esoc_prepare(host, series, given, tuner.n_known, spare);
 
@@ -115,8 +115,7 @@ static Trial search(Host *host, const Series *series, const EsocOptions *given)
         best = is_better(other.merit, best.merit) ? other : best;
     }
     esoc_prepared_free(host, &tuner.prepared);
-    host_free(host, spare[0]);
-    host_free(host, spare[1]);
+    host_free(host, spare);
     return best;
 }
 
