@@ -43,8 +43,8 @@ SELECT pg_temp.fault('[[1,0],[0,1e999]]');
 SELECT pg_temp.fault('[[1,0],[0,1]]', c, lambda, options)
 FROM (VALUES (NULL::float8[], '{1}'::float8[], '{}'::jsonb), ('{1,NULL}', '{1}', '{}'), ('{1,NaN}', '{1}', '{}'),
              ('{{1},{1}}', '{1}', '{}'), ('{1,1}', NULL, '{}'), ('{1,1}', '{Infinity}', '{}'), ('{1,1}', '{1,1,1}', '{}'),
-             ('{1,1}', '{1}', '{"bund": 1}'), ('{1,1}', '{1}', '{"bound": 0}'), ('{1,1}', '{1}', '{"max_pieces": 1.5}'),
-             ('{1e300,1}', '{1}', '{}')) a (c, lambda, options);
+             ('{1,1}', '{1}', '{"bund": 1}'), ('{1,1}', '{1}', '{"bound": 0}'), ('{1,1}', '{1}', '{"max_pieces": 1.5}')) a (c, lambda, options);
+SELECT left(pg_temp.fault('[[1,0],[0,1]]', '{1e300,1}'), 42);
 
 -- The Laplacian of a long path is singular, though rounding may leave its pivots positive.
 SELECT left(pg_temp.fault(jsonb_build_object('bands', jsonb_build_array(

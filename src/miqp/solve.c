@@ -1,5 +1,7 @@
 #include "miqp/solve.h"
 
+#include <float.h>
+
 #include "miqp/dp.h"
 #include "miqp/factor.h"
 #include "miqp/screen.h"
@@ -15,6 +17,7 @@ typedef struct Evaluation {
     long double reward; /* those */
     long double parts;
     long double products;
+    bool underflows; /* whether some x that should not be 0 has lost digits */
 } Evaluation;
 
 static Evaluation evaluate(Host *host, const Matrix *q, const double *c, const double *lambda,
@@ -27,6 +30,7 @@ static Evaluation evaluate(Host *host, const Matrix *q, const double *c, const d
         host_step(host, i);
         if (!solution->z[i])
             continue;
+        total.underflows |= fabs(x[i]) < DBL_MIN;
 
         long double row = (long double)q->diagonal[i] * x[i];
         long double size = fabsl(row);
@@ -50,12 +54,14 @@ static void check(Host *host, const Evaluation *evaluation, long double claimed,
                   long double least_scale)
 {
     long double gap = fabsl(evaluation->cost - claimed);
+    bool agrees = gap <= AGREEMENT * (evaluation->parts + least_scale) || gap < DBL_MIN;
 
-    if (!isfinite((double)(evaluation->cost + evaluation->reward)))
+    if (!isfinite((double)(evaluation->cost + evaluation->reward)) ||
+        (!agrees && evaluation->underflows))
         host_fail(host, STATUS_OUT_OF_RANGE, "solution is beyond double precision",
                   "Rescale the variables or the objective.", "The objective is about %.3Lg.",
                   claimed + evaluation->reward);
-    if (gap <= AGREEMENT * (evaluation->parts + least_scale))
+    if (agrees)
         return;
     if (gap <= CANCELLATION * evaluation->products)
         host_fail(host, STATUS_OUT_OF_RANGE, "q is too close to singular",
@@ -77,7 +83,7 @@ static void unscale(Host *host, const Problem *problem, const Matrix *q, const d
 
         /* Adding 0 turns -0 into 0. */
         solution->x[i] = (double)(scaled[node] * unit / sqrt(q->diagonal[i])) + 0.0;
-        solution->z[i] = on[node] && (solution->x[i] != 0 || lambda[i] <= 0);
+        solution->z[i] = on[node] && (scaled[node] != 0 || lambda[i] <= 0);
         host_step(host, node);
     }
 }

@@ -67,7 +67,7 @@ static Series extend(Host *host, const Series *series, int horizon)
             times[t] = n > 0 ? series->times[lesser_int(t, n - 1)] : 0;
         host_step(host, t);
     }
-    if (timeline.times)
+    if (times && timeline.times)
         continue_times(host, &timeline, times + n, horizon);
     return (Series){n + horizon, values, times};
 }

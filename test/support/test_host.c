@@ -74,3 +74,10 @@ void run_or_die(void (*job)(Host *host, void *argument), void *argument)
         exit(1);
     }
 }
+
+/* The host frees every block itself, and the leak check needs ptrace, which containers may deny. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
+const char *__asan_default_options(void)
+{
+    return "detect_leaks=0";
+}

@@ -1,24 +1,16 @@
 # A timeout ends solves that would run for minutes. The delay is printed, and not judged.
 use strict;
 use warnings;
-use Miqptw qw(start_node query cancel_delay);
+use Miqptw qw(start_node query cancel_delay add_band);
 use Test::More;
 
 my $node = start_node('cancel');
 
-query($node, <<~'SQL');
-    SELECT setseed(0.5);
-    CREATE TABLE band AS
-    SELECT jsonb_build_object('bands', jsonb_agg(band ORDER BY k)) AS q, '{4}'::float8[] AS lambda,
-           ARRAY(SELECT 20 * random() - 10 FROM generate_series(1, 3000)) AS c
-    FROM generate_series(0, 13) k,
-         LATERAL (SELECT array_agg(CASE k WHEN 0 THEN 5 ELSE round(random() * 14 - 7) / 10 END ORDER BY i) AS band
-                  FROM generate_series(1, 3000 - k) i) b;
-    SQL
+add_band($node, 3000, 14);
 
 my %solve = (
     'a long envelope' => <<~'SQL',
-        SELECT esoc_fit(1e5 * (i / 10000 % 2) + i % 2, '{"shifts": false}')
+        SELECT esoc_fit(1e5 * (i / 10000 % 2) + i % 2, '{"lambda": 1, "mu2": 1e-12}')
         FROM generate_series(1, 200000) i
         SQL
     'a wide band' => 'SELECT miqp_solve(q, c, lambda) FROM band',

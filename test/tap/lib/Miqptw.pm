@@ -8,7 +8,7 @@ use IPC::Run;
 use PostgreSQL::Test::Cluster;
 use Test::More;
 
-our @EXPORT_OK = qw(start_node query sqlstate_of shared_folder in_background cancel_delay add_metrics);
+our @EXPORT_OK = qw(start_node query sqlstate_of shared_folder in_background cancel_delay add_metrics add_band);
 
 # A running server with the extension; further arguments are lines of its configuration.
 sub start_node {
@@ -75,6 +75,20 @@ sub add_metrics {
         SELECT 'host' || h, timestamptz '2024-01-01' + i * interval '1 min',
                hashint4(1000003 * h + i) / 2147483648.0 + 30 * ((i + h) % 997 = 500)::int
         FROM generate_series($first, $last) i, generate_series(1, $hosts) h
+        SQL
+}
+
+# Replaces the table band (q, c, lambda) with a banded problem in which few variables are clear.
+sub add_band {
+    my ($node, $n, $width) = @_;
+    return query($node, <<~"SQL");
+        DROP TABLE IF EXISTS band;
+        CREATE TABLE band AS
+        SELECT jsonb_build_object('bands', jsonb_agg(band ORDER BY k)) AS q, '{4}'::float8[] AS lambda,
+               ARRAY(SELECT hashint4(-i) / 214748364.8::float8 FROM generate_series(1, $n) i) AS c
+        FROM generate_series(0, $width) k,
+             LATERAL (SELECT array_agg(CASE k WHEN 0 THEN 5 ELSE round(hashint4(100 * i + k) % 8 / sqrt($width + 0.0) / 3, 2) END
+                                       ORDER BY i) AS band FROM generate_series(1, $n - k) i) b
         SQL
 }
 

@@ -1,0 +1,69 @@
+/* Generic problems with hostile numbers. Those that stay moderate must agree with enumeration. */
+#include "core/numbers.h"
+#include "fuzz/fuzz.h"
+#include "support/problems.h"
+
+#define MOST_TO_ENUMERATE 10
+
+typedef struct Case {
+    RefMiqp problem;
+    MiqpOptions options;
+    double objective;
+} Case;
+
+static void run_case(Host *host, void *argument)
+{
+    Case *given = argument;
+    MiqpSolution solution = solve_problem(host, &given->problem, given->options);
+
+    given->objective = solution.objective;
+    REQUIRE(isfinite(solution.objective));
+    for (int i = 0; i < given->problem.n; i++)
+        REQUIRE(isfinite(solution.x[i]) &&
+                (solution.z[i] || (solution.x[i] == 0 && given->problem.lambda[i] > 0)));
+}
+
+static void spoil(Random *random, double *numbers, int count)
+{
+    double share = random_chance(random, 0.5) ? 0 : random_magnitude(random, 0.01, 1);
+    double scale = random_chance(random, 0.8) ? 1 : fabs(hostile_number(random));
+
+    for (int k = 0; k < count; k++)
+        numbers[k] = random_chance(random, share) ? hostile_number(random)
+                                                  : clamp(numbers[k] * scale, -1e308, 1e308);
+}
+
+void fuzz_problems(Random *random)
+{
+    bool hostile = random_chance(random, 0.5);
+    int n = 1 + random_below(random, random_chance(random, 0.7) ? MOST_TO_ENUMERATE : 70);
+    Case made = {random_problem(random, random_below(random, SHAPES), n,
+                                1 + random_below(random, 6),
+                                random_magnitude(random, hostile ? 1e-16 : 1e-4, 10)),
+                 .options = MIQP_NO_OPTIONS};
+    RefMiqp *problem = &made.problem;
+    TestHost test;
+
+    for (int i = 0; i < n; i++)
+        problem->lambda[i] *= random_chance(random, 0.1) ? -1 : random_magnitude(random, 0.01, 100);
+    if (hostile) {
+        spoil(random, problem->value, problem->n_entries);
+        spoil(random, problem->c, n);
+        spoil(random, problem->lambda, n);
+        made.options.bound = random_chance(random, 0.1) ? fabs(hostile_number(random)) : INFINITY;
+    }
+    shuffle_variables(random, problem);
+
+    Outcome outcome = run_bounded(&test, run_case, &made);
+
+    if (!hostile && n <= MOST_TO_ENUMERATE) {
+        double optimum = ref_miqp_enumerate(problem);
+
+        REQUIRE(outcome == OUTCOME_DONE);
+        REQUIRE(fabs(made.objective - optimum) <= 1e-9 * (fabs(optimum) + 1));
+    }
+    if (!hostile)
+        fuzz_require(outcome != OUTCOME_FAILED || test.status == STATUS_LIMIT_EXCEEDED,
+                     test.message);
+    ref_miqp_free(problem);
+}
