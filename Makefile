@@ -4,6 +4,7 @@ EXTVERSION = $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" miqptw.control)
 MODULE_big = miqptw
 SOLVER_SOURCES = $(wildcard src/core/*.c src/esoc/*.c src/miqp/*.c)
 OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c))
+DATA = $(wildcard sql/extension/miqptw--*--*.sql)
 DATA_built = build/miqptw--$(EXTVERSION).sql
 # They run in this order, so 00_setup comes first.
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
@@ -37,5 +38,11 @@ $(OBJS): $(HEADER_FILES) Makefile
 $(DATA_built): $(sort $(wildcard sql/extension/[0-9]*.sql))
 	mkdir -p $(@D)
 	cat $^ > $@
+
+# The archive that PGXN takes.
+.PHONY: dist
+dist:
+	mkdir -p build
+	git archive --prefix=miqptw-$(EXTVERSION)/ -o build/miqptw-$(EXTVERSION).zip HEAD
 
 include test/programs.mk
