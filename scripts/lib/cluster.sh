@@ -39,12 +39,13 @@ stage_extension() {
 }
 
 # Starts the cluster, with any arguments as further lines of its configuration, and points psql at it.
+# If server_program is set, it runs in place of postgres.
 start_cluster() {
     as_server_user initdb -D data -U postgres -A trust -E UTF8 --no-locale --no-sync >/dev/null
     printf '%s\n' "include '$scratch/staged.conf'" "listen_addresses = ''" "port = 5432" \
         "unix_socket_directories = '$scratch'" "fsync = off" "timezone = 'UTC'" "$@" \
         >>"$scratch/data/postgresql.conf"
-    as_server_user pg_ctl start -s -D data -l server.log
+    as_server_user pg_ctl start -s -D data -l server.log ${server_program:+-t 300 -p "$server_program"}
     export PGHOST=$scratch PGPORT=5432 PGUSER=postgres PGDATABASE=postgres
     sql -c 'CREATE EXTENSION miqptw'
 }
@@ -57,8 +58,6 @@ sql() {
 need_known() {
     local prefix=$1 name
     for name in "${@:2}"; do
-        declare -F "${prefix}_$name" >/dev/null && continue
-        sed -n 's/^# usage/usage/p' "scripts/${0##*/}" >&2
-        exit 2
+        declare -F "${prefix}_$name" >/dev/null || exit_with_usage
     done
 }

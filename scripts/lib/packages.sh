@@ -5,6 +5,11 @@ as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+exit_with_usage() {
+    sed -n 's/^# usage/usage/p' "${project:-.}/scripts/${0##*/}" >&2
+    exit 2
+}
+
 refresh_package_lists() {
     [ -z "${package_lists_fresh:-}" ] || return 0
     # One broken third-party source should not stop us; a failed install still does.
