@@ -41,13 +41,6 @@ static inline void envelope_swap(Envelope *a, Envelope *b)
     *b = kept;
 }
 
-static inline double parabola_at(const Parabola *piece, double x)
-{
-    double offset = x - piece->anchor;
-
-    return (piece->curvature * offset + piece->slope) * offset + piece->value;
-}
-
 /*
  * Turns `images` into their lower envelope, in place.
  *

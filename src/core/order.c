@@ -1,5 +1,6 @@
 #include "core/order.h"
 
+#include <math.h>
 #include <stdbool.h>
 
 #include "core/numbers.h"
@@ -75,6 +76,14 @@ double select_median(Host *host, double *values, int count)
     for (int i = 1; i < count / 2; i++)
         lower = greater(lower, values[i]);
     return lower / 2 + upper / 2;
+}
+
+double select_spread(Host *host, double *values, int count, double *centre)
+{
+    *centre = count ? select_median(host, values, count) : 0;
+    for (int k = 0; k < count; k++)
+        values[k] = fabs(values[k] - *centre);
+    return count ? select_rank(host, values, count, 9 * (count - 1) / 10) : 0;
 }
 
 static void merge_runs(Host *host, const int64_t *keys, const int *from, int *to, int middle,

@@ -60,8 +60,7 @@ static bool could_be_the_calendar(int rows)
     return found;
 }
 
-/* Spikes that merely come at even intervals stay outliers, unless an unseen clock could set them.
- */
+/* Evenly spaced spikes stay outliers, unless an unseen clock could set them. */
 static bool is_plausible(Decomposition *parts, PeriodGuesses guesses, int rows)
 {
     Season season = season_of(parts->timeline, rows);

@@ -5,8 +5,8 @@
 #include "esoc/season.h"
 
 /*
- * Moves them from parts->rest to parts->baseline. Changes the options'
- * season and trend to what was used, and returns whether anything was.
+ * Moves them from parts->rest to parts->baseline. Changes the options' season and trend to what was
+ * used, and returns whether anything was.
  */
 bool esoc_take_out_baseline(Decomposition *parts, EsocOptions *options);
 

@@ -2,8 +2,7 @@
 
 #include "esoc/search.h"
 
-/* Ties are the rule on quantised data; this share of a penalty keeps rounding from deciding them.
- */
+/* Quantised data is full of ties; this share of a penalty keeps rounding from deciding them. */
 #define TIE_TOLERANCE 1e-12
 /* Bounds are widened by this share, so that no optimum lies on their edge. */
 #define SAFETY 1e-6

@@ -32,25 +32,20 @@ typedef struct Likeness {
     int n_matches; /* less those that point the other way */
 } Likeness;
 
-/* Sets *centre to the typical move, and returns the 90th percentile of the distances from it. */
 static double spread_of_moves(Host *host, const Fold *fold, int lag, double *centre)
 {
-    int64_t n_moves = (int64_t)fold->n_periods * fold->n_bins - lag;
-    int n_tries = (int)lesser(SPREAD_SAMPLE, (double)n_moves);
+    int n_moves = fold->n_periods * fold->n_bins - lag;
+    int n_tries = lesser_int(SPREAD_SAMPLE, n_moves);
     double sample[SPREAD_SAMPLE];
     int count = 0;
 
     for (int k = 0; k < n_tries; k++) {
-        /* Uneven strides, which cannot fall into step with the period. */
-        int64_t at = k * n_moves / n_tries + (int64_t)k * k % (n_moves / n_tries);
+        int at = spread_out(k, n_tries, n_moves);
 
         sample[count] = fold->cells[at + lag] - fold->cells[at];
         count += !isnan(sample[count]);
     }
-    *centre = count ? select_median(host, sample, count) : 0;
-    for (int k = 0; k < count; k++)
-        sample[k] = fabs(sample[k] - *centre);
-    return count ? select_rank(host, sample, count, 9 * (count - 1) / 10) : 0;
+    return select_spread(host, sample, count, centre);
 }
 
 static Likeness compare_periods(Host *host, const Fold *fold, int lag, double resolution)

@@ -55,13 +55,6 @@ static inline double move_at(const Moves *moves, int k, int lag)
     return move_between(moves, moves->rows[k], moves->rows[k + lag]);
 }
 
-/* The k-th of `count` positions below `limit`, in uneven strides that no period can follow. */
-static inline int spread_out(int k, int count, int limit)
-{
-    return count == limit ? k
-                          : (int)((int64_t)k * limit / count + (int64_t)k * k % (limit / count));
-}
-
 /* Writes up to `most` moves from the listed rows first..end-1, and returns their number. */
 int moves_sample(const Moves *moves, int first, int end, int lag, int most, double *sample);
 

@@ -11,8 +11,7 @@
 #define ROWS_PER_LAG 16
 /* But a smooth swing is not noise, so with normal noise the lag adds at most this factor. */
 #define MOST_FROM_LAG 1.3
-/* A pattern whose period is the lag hides from it, and shows by moves below this share of one
- * row's. */
+/* Moves below this share of one row's give away a pattern whose period is the lag. */
 #define LEAST_FROM_LAG 0.7
 /* A spike is two steps. More than a few on a flat line are its way of being noisy. */
 #define STEPS_ALWAYS_FEW 4

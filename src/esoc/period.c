@@ -29,13 +29,8 @@ static void tame(Host *host, double *x, int n, double limit, double resolution)
             t += n / SPREAD_SAMPLE;
         }
 
-    double centre = count ? select_median(host, sample, count) : 0;
-
-    for (int k = 0; k < count; k++)
-        sample[k] = fabs(sample[k] - centre);
-
-    double spread = count ? select_rank(host, sample, count, 9 * (count - 1) / 10) : 0;
-    double unit = 1 / greater(spread, resolution);
+    double centre;
+    double unit = 1 / greater(select_spread(host, sample, count, &centre), resolution);
 
     for (int t = 0; t < n; t++) {
         x[t] = isnan(x[t]) ? 0 : clamp((x[t] - centre) * unit, -limit, limit);

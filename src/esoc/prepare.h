@@ -25,16 +25,18 @@ typedef struct Prepared {
 void esoc_check_options(Host *host, const Series *series, const EsocOptions *options);
 
 /*
- * The series must be sorted. Seasons and drift are learnt from its first
- * n_known rows alone. It may write to spare[SPARE_PER_ROW * n].
+ * The series must be sorted. Seasons and drift are learnt from its first n_known rows alone. It may
+ * write to spare[SPARE_PER_ROW * n].
  */
 Prepared esoc_prepare(Host *host, const Series *series, const EsocOptions *given, int n_known,
                       double *spare);
 
 void esoc_prepared_free(Host *host, Prepared *prepared);
 
-/* Also resolves the noise and the penalties in `options`, a copy of the prepared ones. The
- * model's row_lambda is the caller's to free. */
+/*
+ * Also resolves the noise and the penalties in `options`, a copy of the prepared ones. The model's
+ * row_lambda is the caller's to free.
+ */
 EsocModel esoc_model_of(Host *host, const Prepared *prepared, EsocOptions *options);
 
 static inline double scaled_reading(const Prepared *prepared, double value)

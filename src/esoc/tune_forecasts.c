@@ -99,8 +99,7 @@ static Trial search(Host *host, const Series *series, const EsocOptions *given)
 
     tuner.prepared = esoc_prepare(host, series, given, tuner.n_known, spare);
 
-    /* From exponential smoothing that ignores only outliers, and then from a level that ignores
-     * much. */
+    /* Start from smoothing that ignores only outliers, and then from one that ignores much. */
     EsocOptions start = tuner.prepared.options;
 
     start.mu1 = given_or(given->mu1, stiffnesses[0]);

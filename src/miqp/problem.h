@@ -1,9 +1,9 @@
 /*
  * The problem as the dynamic program sees it: by node, with a unit diagonal and c near 1 at most.
  *
- * No single variable can be switched with gain at an optimum. With g = Qx + c and s = sqrt(2
- * lambda), a variable that is on has g = 0 and |x| >= s, and one that is off has |g| <= s. All
- * pruning rests on this.
+ * All pruning rests on this: at an optimum no single variable can be switched with gain. With
+ * g = Qx + c and s = sqrt(2 lambda), a variable that is on has g = 0 and |x| >= s, and one that is
+ * off has |g| <= s.
  */
 #ifndef MIQPTW_MIQP_PROBLEM_H
 #define MIQPTW_MIQP_PROBLEM_H

@@ -4,8 +4,7 @@
 
 #include "core/numbers.h"
 
-/* OpenBLAS maps a buffer of 128 MiB at its first large product, and retries forever if it cannot.
- */
+/* OpenBLAS maps 128 MiB at its first large product, and retries forever if it cannot. */
 #define BLAS_BUFFER_BYTES ((size_t)160 << 20)
 /* Beyond the sizes that its kernels for small matrices take without the buffer. */
 #define WARM_UP_SIZE 128

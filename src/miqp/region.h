@@ -111,15 +111,13 @@ ALWAYS_INLINE double region_radius(const Surroundings *around, const double *swe
     return most_along(around, direction, d);
 }
 
-/* The bounds on |x_i| if it is on, and on |g_i| if it is off, that hold for all of a piece's
- * states. */
+/* Bounds on |x_i| if it is on, and on |g_i| if it is off, for all of a piece's states. */
 typedef struct Conditions {
     double least[MAX_BAG];
     double most[MAX_BAG][2]; /* off, on */
 } Conditions;
 
-/* The piece lets its part's variables adapt, which flattens the cost and sharpens the conditions.
- */
+/* The part's variables adapt, which flattens the cost and sharpens the conditions. */
 ALWAYS_INLINE void conditions_of(const Surroundings *around, const double *piece,
                                  Conditions *conditions, int d)
 {

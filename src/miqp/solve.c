@@ -10,8 +10,7 @@
 #define AGREEMENT 1e-9
 #define CANCELLATION 1e-13
 
-/* The objective from the caller's own numbers, in a type whose range holds any of their products.
- */
+/* The objective from the caller's own numbers, in a type that holds any of their products. */
 typedef struct Evaluation {
     long double cost;   /* without the lambdas of free variables, as in the dynamic program */
     long double reward; /* those */

@@ -62,10 +62,6 @@ static void read_lambda(const OptionSpec *spec, const JsonbValue *value, void *f
 }
 
 #define FIELD(name) offsetof(EsocOptions, name)
-#define NO_RANGE                                                                                   \
-    {                                                                                              \
-        .low = 0                                                                                   \
-    }
 
 /* The upper limits keep every product in the solver within double precision. */
 static const OptionSpec specs[] = {
@@ -75,17 +71,17 @@ static const OptionSpec specs[] = {
     {"mu2", option_read_number, FIELD(mu2), {.low = 0, .high = 1e15}},
     {"lambda", read_lambda, 0, {.low = 0, .high = INFINITY}},
     {"noise", option_read_number, FIELD(noise), {0, INFINITY, .excludes_low = true}},
-    {"local_noise", read_switch, FIELD(local_noise), NO_RANGE},
-    {"shifts", read_switch, FIELD(shifts), NO_RANGE},
+    {"local_noise", read_switch, .offset = FIELD(local_noise)},
+    {"shifts", read_switch, .offset = FIELD(shifts)},
     {"shift_penalty", option_read_number, FIELD(shift_penalty), {.low = 0, .high = INFINITY}},
-    {"season", option_read_seasons, FIELD(seasons), NO_RANGE},
-    {"timezone", option_read_zone, FIELD(zone), NO_RANGE},
-    {"trend", read_trend, FIELD(trend), NO_RANGE},
-    {"gaps", read_switch, FIELD(gaps), NO_RANGE},
-    {"direction", read_direction, FIELD(direction), NO_RANGE},
+    {"season", option_read_seasons, .offset = FIELD(seasons)},
+    {"timezone", option_read_zone, .offset = FIELD(zone)},
+    {"trend", read_trend, .offset = FIELD(trend)},
+    {"gaps", read_switch, .offset = FIELD(gaps)},
+    {"direction", read_direction, .offset = FIELD(direction)},
     {"min_change", option_read_number, FIELD(min_change), {.low = 0, .high = INFINITY}},
     {"horizon", option_read_number, FIELD(horizon), {1, ESOC_MAX_HORIZON, .whole = true}},
-    {"criterion", read_criterion, FIELD(criterion), NO_RANGE},
+    {"criterion", read_criterion, .offset = FIELD(criterion)},
 };
 
 EsocOptions esoc_options_from_jsonb(Jsonb *document)

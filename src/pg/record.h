@@ -21,8 +21,7 @@ typedef struct RecordWriter {
     int column;
 } RecordWriter;
 
-/* Supplies the record at `index`. Its columns must be passed by value, and aligned to their size.
- */
+/* Supplies the record at `index`. Its columns are passed by value, and aligned to their size. */
 typedef RecordWriter (*RecordFill)(const void *source, int index, RecordWriter writer);
 
 static inline void record_put(RecordWriter *writer, const void *value, size_t size, bool is_null)

@@ -1,5 +1,4 @@
-/* esoc_scan(): which rows a run reads and judges. It is one transaction, so it happens whole or
- * not. */
+/* esoc_scan(): which rows a run reads and judges. */
 #include "pg/backend.h"
 
 #include "access/xact.h"

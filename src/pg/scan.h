@@ -99,6 +99,16 @@ Oid scan_clock_type(const ScanJob *scan);
  */
 char *scan_each_key(const ScanJob *scan, const char *pattern);
 
+typedef struct Blank {
+    const char *name;
+    const char *text;
+} Blank;
+
+/* `pattern` with each {name} replaced by its text, which is taken as it is. */
+char *scan_fill_blanks(const char *pattern, const Blank *blanks, int n_blanks);
+
+#define SCAN_FILL(pattern, blanks) scan_fill_blanks(pattern, blanks, lengthof(blanks))
+
 /* Runs a statement in which $1 to $4 are the ends of two spans, and $5 is the options. */
 void scan_execute(const ScanJob *scan, const char *statement, TimeSpan a, TimeSpan b,
                   Tuplestorestate *into);

@@ -5,15 +5,11 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
-#define AT_LEAST " OPERATOR(pg_catalog.>=) "
-#define AT_MOST " OPERATOR(pg_catalog.<=) "
-#define EQUALS " OPERATOR(pg_catalog.=) "
-
 /* Whether a time lies in the first span (0) or the second (1). */
 static char *within(const char *time, int span)
 {
-    return psprintf("%s" AT_LEAST "$%d AND %s" AT_MOST "$%d", time, 2 * span + 1, time,
-                    2 * span + 2);
+    return psprintf("%s OPERATOR(pg_catalog.>=) $%d AND %s OPERATOR(pg_catalog.<=) $%d", time,
+                    2 * span + 1, time, 2 * span + 2);
 }
 
 static char *source_time(const ScanJob *scan)
@@ -65,26 +61,30 @@ TimeSpan scan_rows_within(const ScanJob *scan, TimeSpan span)
  */
 void scan_detect(const ScanJob *scan, TimeSpan read, TimeSpan judged, Tuplestorestate *found)
 {
+    static const char query[] =
+        "SELECT {keys} r.n_rows, r.point "
+        "FROM (SELECT {source_keys} pg_catalog.count(*) FILTER (WHERE {is_judged}), "
+        "             {extension}.esoc_flags({reading}, $5 ORDER BY {reading}) "
+        "      FROM {source} s WHERE {is_read} {grouping}) g ({keys} n_rows, flags), "
+        "     LATERAL (SELECT g.n_rows, NULL::{extension}.esoc_point UNION ALL "
+        "              SELECT 0, p FROM pg_catalog.unnest(g.flags) p "
+        "              WHERE {flag_is_judged}) r (n_rows, point) "
+        "WHERE g.n_rows OPERATOR(pg_catalog.>) 0";
     const char *time = source_time(scan);
-    const char *reading = psprintf("%s, s.%s::double precision", time, scan->value);
-    char *groups = scan_each_key(scan, "#");
+    const char *groups = scan_each_key(scan, "#");
+    Blank blanks[] = {
+        {"extension", scan->extension},
+        {"source", scan->source},
+        {"source_keys", scan_each_key(scan, "s.@")},
+        {"keys", scan_each_key(scan, "k#")},
+        {"reading", psprintf("%s, s.%s::double precision", time, scan->value)},
+        {"is_read", within(time, 0)},
+        {"is_judged", within(time, 1)},
+        {"flag_is_judged", within(point_time(scan, "p"), 1)},
+        {"grouping", *groups ? psprintf("GROUP BY %.*s", (int)strlen(groups) - 2, groups) : ""},
+    };
 
-    if (scan->n_keys > 0)
-        groups = psprintf("GROUP BY %.*s", (int)strlen(groups) - 2, groups);
-    execute_on_source(scan,
-                      psprintf("SELECT %s r.n_rows, r.point "
-                               "FROM (SELECT %s pg_catalog.count(*) FILTER (WHERE %s), "
-                               "%s.esoc_flags(%s, $5 ORDER BY %s) "
-                               "      FROM %s s WHERE %s %s) g (%s n_rows, flags), "
-                               "     LATERAL (SELECT g.n_rows, NULL::%s.esoc_point UNION ALL "
-                               "              SELECT 0, p FROM pg_catalog.unnest(g.flags) p WHERE "
-                               "%s) r (n_rows, point) "
-                               "WHERE g.n_rows OPERATOR(pg_catalog.>) 0",
-                               scan_each_key(scan, "g.k#"), scan_each_key(scan, "s.@"),
-                               within(time, 1), scan->extension, reading, reading, scan->source,
-                               within(time, 0), groups, scan_each_key(scan, "k#"), scan->extension,
-                               within(point_time(scan, "p"), 1)),
-                      read, judged, found);
+    execute_on_source(scan, SCAN_FILL(query, blanks), read, judged, found);
 }
 
 static void register_found(const ScanJob *scan, Tuplestorestate *found)
@@ -119,61 +119,59 @@ static char *verdict_list(const ScanJob *scan, const char *prefix)
     return list.data;
 }
 
-#define VERDICTS_OF_POINT                                                                          \
-    "(p).value, (p).smoothed, (p).is_outlier, (p).is_shift, (p).score, (p).lower_bound, "          \
-    "(p).upper_bound"
-
 /*
- * Each series and time once, with the place of its stored row and its strongest new flag. Grouping
- * pairs them by each key type's own equality, and null with null, which a join could not.
+ * `paired` has each series and time once, with the place of its stored row and its strongest new
+ * flag. Grouping pairs them by each key type's own equality, and null with null, which a join could
+ * not. Rows that stay are updated in place, so that columns which users add keep their values.
  */
-static char *pairing(const ScanJob *scan)
-{
-    char *keys = scan_each_key(scan, "k#");
+static const char store_statement[] =
+    "WITH paired AS MATERIALIZED ("
+    "    SELECT {keys} t, pg_catalog.max(place) AS place, "
+    "           (pg_catalog.array_agg(p ORDER BY (p).is_shift DESC, "
+    "                                 pg_catalog.abs((p).score) DESC, (p).n) "
+    "            FILTER (WHERE place IS NULL))[1] AS p "
+    "    FROM (SELECT {stored_keys} d.{time}, d.ctid, NULL::{extension}.esoc_point "
+    "          FROM ONLY {table} d WHERE {is_judged} UNION ALL "
+    "          SELECT {keys} {point_time}, NULL, point "
+    "          FROM found WHERE n_rows OPERATOR(pg_catalog.=) 0) u ({keys} t, place, p) "
+    "    GROUP BY {keys} t), "
+    "removed AS ("
+    "    DELETE FROM ONLY {table} d USING paired c "
+    "    WHERE {is_paired} AND {is_judged} AND (c.p).n IS NULL RETURNING 1), "
+    "revised AS ("
+    "    UPDATE ONLY {table} d SET ({verdict_names}) = (SELECT {verdicts} FROM (SELECT c.p) x) "
+    "    FROM paired c WHERE {is_paired} AND {is_judged} AND (c.p).n IS NOT NULL "
+    "        AND pg_catalog.record_ne(ROW({stored_verdicts}), "
+    "                                 (SELECT ROW({verdicts}) FROM (SELECT c.p) x))), "
+    "added AS ("
+    "    INSERT INTO {table} ({key_names} {time}, {verdict_names}, {flagged_at}) "
+    "    SELECT {keys} t, {verdicts}, pg_catalog.now() FROM paired WHERE place IS NULL "
+    "    RETURNING 1) "
+    "SELECT (SELECT pg_catalog.count(*) FROM (SELECT DISTINCT {keys} true FROM found) s), "
+    "       (SELECT pg_catalog.sum(n_rows)::bigint FROM found), "
+    "       (SELECT pg_catalog.count(*) FROM added), (SELECT pg_catalog.count(*) FROM removed)";
 
-    return psprintf(
-        "SELECT %s t, pg_catalog.max(place) AS place, "
-        "       (pg_catalog.array_agg(p ORDER BY (p).is_shift DESC, pg_catalog.abs((p).score) "
-        "DESC, (p).n) "
-        "        FILTER (WHERE place IS NULL))[1] AS p "
-        "FROM (SELECT %s d.%s, d.ctid, NULL::%s.esoc_point FROM ONLY %s d WHERE %s UNION ALL "
-        "      SELECT %s %s, NULL, point FROM found WHERE n_rows" EQUALS "0) u (%s t, place, p) "
-        "GROUP BY %s t",
-        keys, scan_each_key(scan, "d.@"), scan->time, scan->extension, scan->destination,
-        within(psprintf("d.%s", scan->time), 0), keys, point_time(scan, "(point)"), keys, keys);
-}
-
-/* Rows that stay are updated in place, so that columns which users add keep their values. */
 void scan_store(const ScanJob *scan, Tuplestorestate *found, Run *run)
 {
-    const char *table = scan->destination;
-    const char *recent = within(psprintf("d.%s", scan->time), 0);
-    char *keys = scan_each_key(scan, "k#");
+    Blank blanks[] = {
+        {"extension", scan->extension},
+        {"table", scan->destination},
+        {"time", scan->time},
+        {"point_time", point_time(scan, "(point)")},
+        {"keys", scan_each_key(scan, "k#")},
+        {"key_names", scan_each_key(scan, "@")},
+        {"stored_keys", scan_each_key(scan, "d.@")},
+        {"verdicts", "(p).value, (p).smoothed, (p).is_outlier, (p).is_shift, (p).score, "
+                     "(p).lower_bound, (p).upper_bound"},
+        {"verdict_names", verdict_list(scan, "")},
+        {"stored_verdicts", verdict_list(scan, "d.")},
+        {"flagged_at", scan->verdicts[VERDICT_FLAGGED_AT]},
+        {"is_judged", within(psprintf("d.%s", scan->time), 0)},
+        {"is_paired", "d.ctid OPERATOR(pg_catalog.=) c.place"},
+    };
 
     register_found(scan, found);
-    scan_execute(
-        scan,
-        psprintf("WITH paired AS MATERIALIZED (%s), "
-                 "removed AS (DELETE FROM ONLY %s d USING paired c "
-                 "            WHERE d.ctid" EQUALS
-                 "c.place AND %s AND (c.p).n IS NULL RETURNING 1), "
-                 "revised AS (UPDATE ONLY %s d SET (%s) = (SELECT " VERDICTS_OF_POINT
-                 " FROM (SELECT c.p) x) "
-                 "            FROM paired c WHERE d.ctid" EQUALS
-                 "c.place AND %s AND (c.p).n IS NOT NULL "
-                 "            AND pg_catalog.record_ne(ROW(%s), (SELECT ROW(" VERDICTS_OF_POINT
-                 ") FROM (SELECT c.p) x))), "
-                 "added AS (INSERT INTO %s (%s %s, %s, %s) SELECT %s t, " VERDICTS_OF_POINT
-                 ", pg_catalog.now() "
-                 "          FROM paired WHERE place IS NULL RETURNING 1) "
-                 "SELECT (SELECT pg_catalog.count(*) FROM (SELECT DISTINCT %s true FROM found) s), "
-                 "       (SELECT pg_catalog.sum(n_rows)::bigint FROM found), "
-                 "       (SELECT pg_catalog.count(*) FROM added), (SELECT pg_catalog.count(*) FROM "
-                 "removed)",
-                 pairing(scan), table, recent, table, verdict_list(scan, ""), recent,
-                 verdict_list(scan, "d."), table, scan_each_key(scan, "@"), scan->time,
-                 verdict_list(scan, ""), scan->verdicts[VERDICT_FLAGGED_AT], keys, keys),
-        run->judged, run->judged, NULL);
+    scan_execute(scan, SCAN_FILL(store_statement, blanks), run->judged, run->judged, NULL);
     run->n_series = scan_result(1, 0);
     run->n_rows = scan_result(2, 0);
     run->n_added = scan_result(3, 0);

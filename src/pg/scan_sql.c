@@ -31,6 +31,31 @@ char *scan_each_key(const ScanJob *scan, const char *pattern)
     return list.data;
 }
 
+static const char *text_for(const char *name, const Blank *blanks, int n_blanks)
+{
+    for (int k = 0; k < n_blanks; k++)
+        if (strcmp(name, blanks[k].name) == 0)
+            return blanks[k].text;
+    elog(ERROR, "no text for the blank \"%s\"", name);
+}
+
+char *scan_fill_blanks(const char *pattern, const Blank *blanks, int n_blanks)
+{
+    StringInfoData statement;
+
+    initStringInfo(&statement);
+    for (const char *at = pattern; *at; at++)
+        if (*at == '{') {
+            size_t length = strcspn(++at, "}");
+
+            appendStringInfoString(&statement, text_for(pnstrdup(at, length), blanks, n_blanks));
+            at += length;
+        } else {
+            appendStringInfoChar(&statement, *at);
+        }
+    return statement.data;
+}
+
 /* The parameters count as constants, so partitions are pruned and foreign servers get them. */
 void scan_execute(const ScanJob *scan, const char *statement, TimeSpan a, TimeSpan b,
                   Tuplestorestate *into)

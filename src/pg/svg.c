@@ -14,8 +14,7 @@
 #define BOTTOM (HEIGHT - 32)
 #define RIGHT (WIDTH - 56)
 #define LABEL_PIXELS 7
-/* Outliers stretch the axis by at most this many times the rest, and are pinned to its end beyond.
- */
+/* Outliers stretch the axis by at most this many times the rest; further ones are pinned. */
 #define MOST_STRETCH 4
 /* Lines break at a hole that is this many times the mean spacing, and a few pixels. */
 #define LONGEST_HOLE 10
@@ -176,19 +175,17 @@ static void draw_flags(Drawing *drawing)
                                              : psprintf("row " INT64_FORMAT, mark->position);
 
         if (mark->is_shift)
-            appendStringInfo(
-                &drawing->out,
-                "<line class=\"shift\" x1=\"%.1f\" x2=\"%.1f\" y1=\"%d\" y2=\"%d\" "
-                "stroke=\"" SHIFT_COLOUR
-                "\" stroke-width=\"1.5\" stroke-dasharray=\"5 3\"><title>%s: %g</title></line>\n",
-                x, x, TOP, BOTTOM, where, mark->value);
+            appendStringInfo(&drawing->out,
+                             "<line class=\"shift\" x1=\"%.1f\" x2=\"%.1f\" y1=\"%d\" y2=\"%d\" "
+                             "stroke=\"%s\" stroke-width=\"1.5\" stroke-dasharray=\"5 3\">"
+                             "<title>%s: %g</title></line>\n",
+                             x, x, TOP, BOTTOM, SHIFT_COLOUR, where, mark->value);
         else
-            appendStringInfo(
-                &drawing->out,
-                "<circle class=\"outlier\" cx=\"%.1f\" cy=\"%.1f\" r=\"3.5\" fill=\"" OUTLIER_COLOUR
-                "\"><title>%s: %g</title></circle>\n",
-                x, y_of(drawing, isnan(mark->value) ? drawing->up.high : mark->value), where,
-                mark->value);
+            appendStringInfo(&drawing->out,
+                             "<circle class=\"outlier\" cx=\"%.1f\" cy=\"%.1f\" r=\"3.5\" "
+                             "fill=\"%s\"><title>%s: %g</title></circle>\n",
+                             x, y_of(drawing, isnan(mark->value) ? drawing->up.high : mark->value),
+                             OUTLIER_COLOUR, where, mark->value);
         /* The axis cannot say how large a pinned outlier is. */
         if (mark->is_outlier && (mark->value > drawing->up.high || mark->value < drawing->up.low) &&
             x > drawing->last_label + 9 * LABEL_PIXELS) {
@@ -247,6 +244,14 @@ static void append_escaped(StringInfo out, const char *text)
 
 static void draw_heading(Drawing *drawing, const char *title)
 {
+    static const struct {
+        const char *name;
+        const char *colour;
+    } legend[] = {
+        {"values", VALUE_COLOUR},     {"smoothed", SMOOTHED_COLOUR}, {"ordinary range", "#60a5fa"},
+        {"outliers", OUTLIER_COLOUR}, {"shifts", SHIFT_COLOUR},
+    };
+
     if (title) {
         appendStringInfo(&drawing->out,
                          "<text x=\"%.0f\" y=\"26\" font-size=\"15\" fill=\"#111827\">",
@@ -254,15 +259,12 @@ static void draw_heading(Drawing *drawing, const char *title)
         append_escaped(&drawing->out, title);
         appendStringInfoString(&drawing->out, "</text>\n");
     }
-    appendStringInfo(&drawing->out,
-                     "<text x=\"%d\" y=\"26\" text-anchor=\"end\"><tspan fill=\"" VALUE_COLOUR
-                     "\">values</tspan>, "
-                     "<tspan fill=\"" SMOOTHED_COLOUR
-                     "\">smoothed</tspan>, <tspan fill=\"#60a5fa\">ordinary range</tspan>, "
-                     "<tspan fill=\"" OUTLIER_COLOUR
-                     "\">outliers</tspan>, <tspan fill=\"" SHIFT_COLOUR
-                     "\">shifts</tspan>%s</text>\n",
-                     RIGHT, drawing->chart.has_times ? "; times in UTC" : "");
+    appendStringInfo(&drawing->out, "<text x=\"%d\" y=\"26\" text-anchor=\"end\">", RIGHT);
+    for (size_t k = 0; k < lengthof(legend); k++)
+        appendStringInfo(&drawing->out, "%s<tspan fill=\"%s\">%s</tspan>", k ? ", " : "",
+                         legend[k].colour, legend[k].name);
+    appendStringInfo(&drawing->out, "%s</text>\n",
+                     drawing->chart.has_times ? "; times in UTC" : "");
 }
 
 SQL_FUNCTION(esoc_svg)
@@ -281,9 +283,8 @@ SQL_FUNCTION(esoc_svg)
     initStringInfo(&drawing->out);
     appendStringInfo(&drawing->out,
                      "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
-                     "viewBox=\"0 0 %d %d\" "
-                     "font-family=\"sans-serif\" font-size=\"11\" fill=\"#374151\">\n"
-                     "<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
+                     "viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"11\" "
+                     "fill=\"#374151\">\n<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
                      WIDTH, HEIGHT, WIDTH, HEIGHT);
     draw_axes(drawing);
     draw_heading(drawing, PG_ARGISNULL(1) ? NULL : text_to_cstring(PG_GETARG_TEXT_PP(1)));
