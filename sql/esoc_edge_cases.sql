@@ -25,6 +25,7 @@ SELECT n_rows, n_outliers, objective, noise FROM (SELECT (esoc_fit(NULL::timesta
 
 SELECT name, (pg_temp.flags(y)).* FROM (VALUES
     ('one row', '{7}'::float8[]), ('two rows', '{7,1000}'), ('three rows', '{7,1000,7}'),
+    ('five rows, one spike', '{1,1,100,1,1}'), ('five rows, two steps', '{1,1,2,2,3}'),
     ('zeros', '{0,0,0,0,0,0,0,0}'),
     ('short, with a spike', '{10,11,10,12,11,90,10,12,11,10}'),
     ('the largest doubles', '{1,2,1,2,1,1.7e308,2,1,2,-1.7e308,1,2,1,2}')) v (name, y);

@@ -28,6 +28,18 @@ SELECT * FROM pg_temp.report($$e + 40 * (hour = '03:00' AND extract(dow FROM ts)
 -- A job whose size varies is ordinary too, and still missed when it does not run.
 SELECT * FROM pg_temp.report($$e + (100 + 10 * noise(-i)) * (hour BETWEEN '02:00' AND '02:30' AND i <> 1544)::int$$);
 
+-- So is one that starts up to two rows late, or runs longer. Its absence and a small spike still show.
+\set late 'floor(1000 * abs(noise(i / 96)))::int % 3'
+SELECT * FROM pg_temp.report('e + 50 * (i % 96 - ' || :'late' || ' BETWEEN 8 AND 13)::int + 12 * (i = 2000)::int');
+SELECT * FROM pg_temp.report('e + 50 * (i % 96 - ' || :'late' || ' = 8)::int + 12 * (i = 2000)::int');
+SELECT * FROM pg_temp.report('e + 50 * (i % 96 BETWEEN 8 AND 9 + ' || :'late' || ' AND i / 96 <> 16)::int');
+-- A job that rests at weekends is not restless, so its absence on a Wednesday shows.
+SELECT * FROM pg_temp.report($$e + 40 * (hour = '02:00' AND extract(isodow FROM ts) < 6 AND i <> 1544)::int$$);
+-- Nor do spikes that share a time of day by chance make it so.
+SELECT count(*) FILTER (WHERE spike) AS spikes, count(*) FILTER (WHERE spike <> (p).is_outlier) AS wrong
+FROM (SELECT spike, esoc(ts, 20 * sin(i * pi() / 48) + e + 30 * spike::int) OVER (ORDER BY ts) AS p
+      FROM base, LATERAL (SELECT noise(-i) > 2) s (spike)) judged;
+
 -- Office hours and weekends, across the clock change; with eight days only; with a lasting step.
 \set office '50 * (extract(isodow FROM berlin) < 6 AND extract(hour FROM berlin) BETWEEN 9 AND 16)::int + e'
 SELECT * FROM pg_temp.report(:'office', '{"timezone": "Europe/Berlin"}');

@@ -148,6 +148,8 @@ bool esoc_take_out_baseline(Decomposition *parts, EsocOptions *options)
         find_seasons(parts, &used);
     else
         try_given(parts, options->seasons, &used);
+    for (int k = 0; k < used.count; k++)
+        season_allow_for_restlessness(parts, used.list[k]);
     if (used.count > 0)
         drift = esoc_drift(parts->host, parts->timeline, parts->rest, taken_out, parts->resolution);
     if (options->trend == SWITCH_FROM_DATA)

@@ -12,11 +12,19 @@ typedef struct Fold {
     double *cells; /* [n_periods][n_bins]; NaN where there is no reading */
 } Fold;
 
-/*
- * Whether one period's moves come again in the next, beyond chance. Recurring spikes are enough
- * only if `spikes_count`. Moves of at most `resolution` count as none.
- */
-bool fold_repeats(Host *host, const Fold *fold, bool spikes_count, double resolution);
+/* Of the moves over `lag` bins, as from select_spread(). */
+double fold_spread(Host *host, const Fold *fold, int lag, double *centre);
+
+typedef struct Evidence {
+    bool spikes_count; /* whether recurring spikes are enough */
+    int known_bins;    /* the period of a season that has been taken out, or 0 */
+    double resolution; /* smaller moves count as none */
+} Evidence;
+
+/* Whether one period's moves come again in the next, beyond chance. */
+bool fold_repeats(Host *host, const Fold *fold, Evidence evidence);
+/* The same, of its spikes alone. */
+bool fold_spikes_repeat(Host *host, const Fold *fold, Evidence evidence);
 
 typedef struct Profile {
     double *shape;   /* [n_bins] */
@@ -29,5 +37,11 @@ typedef struct Profile {
  * of the periods do leaves no trace.
  */
 void fold_profile(Host *host, const Fold *fold, Profile profile);
+
+/*
+ * For a fold whose profile has been taken out: sets the scatter of the bins around which it often
+ * jumps all the same, as where a job's start, length or size varies. The shape is only scratch.
+ */
+void fold_restlessness(Host *host, const Fold *fold, double resolution, Profile profile);
 
 #endif

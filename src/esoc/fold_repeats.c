@@ -8,7 +8,6 @@
 #define SPREAD_SAMPLE 199
 /* In units of the 90th percentile of the moves. */
 #define LARGEST_ORDINARY_MOVE 2
-#define SMALLEST_SPIKE 2.5
 /* A weaker likeness gains less than the profile's own noise costs. */
 #define LEAST_CORRELATION 0.2
 /* The golden section of a period is far from every whole fraction of it. */
@@ -17,7 +16,6 @@
 #define LEAST_VARIANCE 0.01
 /* A line that moves more seldom has spikes, and no shape. */
 #define LEAST_SHARE_MOVING 0.1
-#define LEAST_SHARE_OF_SPIKES 0.3
 
 /* Of the moves over `lag` bins, each against the one a period before. */
 typedef struct Likeness {
@@ -28,11 +26,9 @@ typedef struct Likeness {
     double squares;
     double products;
     double off_beat; /* the products at a distance that is no period */
-    int n_spikes;
-    int n_matches; /* less those that point the other way */
 } Likeness;
 
-static double spread_of_moves(Host *host, const Fold *fold, int lag, double *centre)
+double fold_spread(Host *host, const Fold *fold, int lag, double *centre)
 {
     int n_moves = fold->n_periods * fold->n_bins - lag;
     int n_tries = lesser_int(SPREAD_SAMPLE, n_moves);
@@ -53,7 +49,7 @@ static Likeness compare_periods(Host *host, const Fold *fold, int lag, double re
     const double *cells = fold->cells;
     int n_bins = fold->n_bins;
     double centre;
-    double unit = 1 / greater(spread_of_moves(host, fold, lag, &centre), resolution);
+    double unit = 1 / greater(fold_spread(host, fold, lag, &centre), resolution);
     /* Not the very next move, which shares a reading and so its noise. */
     int aside = n_bins > 3 ? (int)round(OFF_BEAT * n_bins) : n_bins + 1;
     Likeness likeness = {0};
@@ -65,11 +61,6 @@ static Likeness compare_periods(Host *host, const Fold *fold, int lag, double re
         host_step(host, at);
         if (isnan(now + before))
             continue;
-        if (greater(fabs(now), fabs(before)) > SMALLEST_SPIKE) {
-            likeness.n_spikes += (fabs(now) > SMALLEST_SPIKE) + (fabs(before) > SMALLEST_SPIKE);
-            if (lesser(fabs(now), fabs(before)) > SMALLEST_SPIKE)
-                likeness.n_matches += (now > 0) == (before > 0) ? 1 : -1;
-        }
         now = clamp(now, -LARGEST_ORDINARY_MOVE, LARGEST_ORDINARY_MOVE);
         before = clamp(before, -LARGEST_ORDINARY_MOVE, LARGEST_ORDINARY_MOVE);
 
@@ -107,29 +98,20 @@ static bool shapes_match(const Likeness *likeness, int lag)
            covariance > lesser(needed, 0.9) * variance;
 }
 
-static bool spikes_match(const Likeness *likeness)
+static bool shapes_repeat(Host *host, const Fold *fold, int lag, double resolution)
 {
-    double n_spikes = likeness->n_spikes / 2.0;
+    Likeness likeness = compare_periods(host, fold, lag, resolution);
 
-    return likeness->n_matches >= 2 && likeness->n_matches > LEAST_SHARE_OF_SPIKES * n_spikes &&
-           likeness->n_matches > 5 * square(n_spikes) / (2.0 * likeness->n_pairs);
+    return shapes_match(&likeness, lag);
 }
 
-bool fold_repeats(Host *host, const Fold *fold, bool spikes_count, double resolution)
+bool fold_repeats(Host *host, const Fold *fold, Evidence evidence)
 {
-    if (fold->n_periods < 2)
-        return false;
-
-    Likeness steps = compare_periods(host, fold, 1, resolution);
-    int lag = fold->n_bins / 8;
-
-    if (shapes_match(&steps, 1) || (spikes_count && spikes_match(&steps)))
-        return true;
-    if (lag < 2)
-        return false;
-
     /* A slow wave is lost in the noise from one row to the next. */
-    Likeness strides = compare_periods(host, fold, lag, resolution);
+    int stride = fold->n_bins / 8;
 
-    return shapes_match(&strides, lag);
+    return fold->n_periods >= 2 &&
+           (shapes_repeat(host, fold, 1, evidence.resolution) ||
+            (evidence.spikes_count && fold_spikes_repeat(host, fold, evidence)) ||
+            (stride >= 2 && shapes_repeat(host, fold, stride, evidence.resolution)));
 }

@@ -202,11 +202,10 @@ float *esoc_local_variance(const Moves *moves, NoiseCycle cycle)
     return variance_by_spell(&evened, variance);
 }
 
-float *esoc_allow_for_scatter(const Moves *moves, float *variance, const double *scatter,
-                              double noise)
+float *esoc_allow_for_scatter(const Moves *moves, float *variance, double noise)
 {
     for (int t = 0; t < moves->n; t++) {
-        double wanted = square(lesser(scatter[t] / noise, LARGEST_FACTOR));
+        double wanted = square(lesser(moves->scatter[t] / noise, LARGEST_FACTOR));
 
         host_step(moves->host, t);
         if (!(wanted > square(LEAST_SCATTER) * (variance ? variance[t] : 1)))

@@ -13,8 +13,7 @@ typedef struct NoiseCycle {
 /* Returns variance[n] for Moves, or NULL if the noise is much the same throughout. */
 float *esoc_local_variance(const Moves *moves, NoiseCycle cycle);
 
-/* Raises variance[n], which may be NULL, where a season's scatter[n] is well above the noise. */
-float *esoc_allow_for_scatter(const Moves *moves, float *variance, const double *scatter,
-                              double noise);
+/* Raises variance[n], which may be NULL, where the seasons' scatter is well above the noise. */
+float *esoc_allow_for_scatter(const Moves *moves, float *variance, double noise);
 
 #endif

@@ -78,11 +78,11 @@ Measured esoc_measure(const Decomposition *parts, const double *values, double c
         .host = parts->host,
         .n = parts->timeline->n,
         .y = parts->rest,
-        .seasonal = options->seasons.count > 0,
+        .scatter = options->seasons.count > 0 ? parts->scatter : NULL,
         .offset = HEADROOM * given_or(centre, 0),
         .resolution = resolution_of(parts),
     };
-    double seasonal_step = moves.seasonal ? usual_seasonal_step(parts) : 0;
+    double seasonal_step = moves.scatter ? usual_seasonal_step(parts) : 0;
     double exact_step = greater(seasonal_step, fabs(parts->slope));
     bool local = options->local_noise == SWITCH_ON;
 
@@ -107,7 +107,7 @@ Measured esoc_measure(const Decomposition *parts, const double *values, double c
     if (isnan(options->beta) || isnan(options->mu1))
         esoc_choose_smoothing(options,
                               esoc_wander(&moves, given_or(options->noise * HEADROOM, noise)));
-    if (local && moves.seasonal)
-        variance = esoc_allow_for_scatter(&moves, variance, parts->scatter, noise);
+    if (local && moves.scatter)
+        variance = esoc_allow_for_scatter(&moves, variance, noise);
     return (Measured){lesser(noise / HEADROOM, DBL_MAX), variance};
 }

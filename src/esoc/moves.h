@@ -21,9 +21,9 @@ typedef struct Moves {
     double offset;     /* y + offset has the size of the readings */
     double resolution; /* smaller moves are the baseline's rounding */
     double blur;       /* any move counts as at least this, which the baseline may be off by */
-    bool seasonal;     /* whether the baseline has a season */
     /* [n] the local noise, as a multiple of the usual, squared; or NULL. */
     const float *variance;
+    const double *scatter; /* [n] as in Decomposition; NULL if the baseline has no season */
 
     /* Set by moves_survey(). Rows are listed without the missing ones and long idle runs. */
     int32_t *rows;

@@ -53,8 +53,17 @@ static double quantum_of(Host *host, double *sample, int count)
     return select_rank(host, sample, count, n_still + (count - n_still - 1) / 4);
 }
 
+/* Whether a move is one that a season's scatter will allow for anyway. */
+static bool is_scatter(const Moves *moves, int k, int lag, double shoulder)
+{
+    double scatter =
+        moves->scatter ? moves->scatter[moves->rows[k]] + moves->scatter[moves->rows[k + lag]] : 0;
+
+    return scatter > NORMAL_PEAK * shoulder && move_at(moves, k, lag) < NORMAL_PEAK * scatter;
+}
+
 /* The second highest of the blocks' peaks: one incident does not set it, nor do wild readings. */
-static double recurring_peak(const Moves *moves, int lag, double limit)
+static double recurring_peak(const Moves *moves, int lag, double shoulder)
 {
     int n_moves = moves->n_rows - lag;
     double highest = 0;
@@ -67,7 +76,9 @@ static double recurring_peak(const Moves *moves, int lag, double limit)
         for (; k < end; k++) {
             double move = move_at(moves, k, lag);
 
-            peak = move < limit ? greater(peak, move) : peak;
+            if (move > peak && move < LARGEST_PEAK * shoulder &&
+                !is_scatter(moves, k, lag, shoulder))
+                peak = move;
             host_step(moves->host, k);
         }
         second = greater(second, lesser(highest, peak));
@@ -87,20 +98,28 @@ static double noise_at_lag(const Moves *moves, int lag, Share share)
 /* The noise that keeps the ordinary peaks of a heavy-tailed series within the threshold. */
 static double noise_of_tails(const Moves *moves, int lag, double shoulder, double tail)
 {
-    double peak = recurring_peak(moves, lag, LARGEST_PEAK * shoulder) / NORMAL_PEAK / shoulder;
+    double peak = recurring_peak(moves, lag, shoulder) / NORMAL_PEAK / shoulder;
     double length = clamp(moves->n_steps, SHORTEST_LENGTH, LONGEST_LENGTH) / NEUTRAL_LENGTH;
 
-    return (moves->seasonal ? SEASON_FACTOR : 1) * TAIL_FACTOR * shoulder * pow(peak, PEAK_POWER) *
+    return (moves->scatter ? SEASON_FACTOR : 1) * TAIL_FACTOR * shoulder * pow(peak, PEAK_POWER) *
            pow(clamp(tail / shoulder, 1, LARGEST_PEAK / NORMAL_PEAK), LENGTH_POWER * log(length));
+}
+
+/* Most readings must be alike. Those of a spike's two steps are, if it ends where it began. */
+static bool is_flat_but_for_a_few(const Moves *moves)
+{
+    bool one_spike = moves->n_moving == 2 && move_at(moves, 0, moves->n_rows - 1) == 0;
+
+    return 2 * moves->n_moving < moves->n_steps + one_spike &&
+           moves->n_moving <=
+               clamp(FEW_STEPS_SHARE * moves->n_steps, STEPS_ALWAYS_FEW, MOST_FEW_STEPS);
 }
 
 double esoc_noise(const Moves *moves)
 {
     if (moves->n_moving == 0)
         return 0;
-    if (2 * moves->n_moving < moves->n_steps &&
-        moves->n_moving <=
-            clamp(FEW_STEPS_SHARE * moves->n_steps, STEPS_ALWAYS_FEW, MOST_FEW_STEPS))
+    if (is_flat_but_for_a_few(moves))
         return moves->least / 1000;
 
     Host *host = moves->host;

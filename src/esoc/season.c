@@ -21,11 +21,17 @@
 #define LEFT_OUT (1 << 29)
 #define BIN_BITS (LEFT_OUT - 1)
 
+typedef enum Task {
+    TAKE_OUT,
+    LOOK_FOR_SHAPE,
+    FIND_RESTLESS_BINS,
+} Task;
+
 typedef struct Cycle {
     Season season;
     int n_bins;
+    Task task;
     bool weekends_only;
-    bool only_looking; /* for a shape */
 } Cycle;
 
 /* Where rows usually fall within a bin, so that jitter does not carry them over its edge. */
@@ -95,8 +101,8 @@ static int fill_fold(const Decomposition *parts, int first, Fold *fold)
     return t;
 }
 
-/* `total` is what this season has added up to the row before; `profile` may be NULL. */
-static double add_profile(Decomposition *parts, int first, int end, const Profile *profile,
+/* `total` is what this season has added up to the row before; `shape` may be NULL. */
+static double add_profile(Decomposition *parts, int first, int end, const double *shape,
                           double total)
 {
     const int32_t *phases = parts->phases;
@@ -105,15 +111,13 @@ static double add_profile(Decomposition *parts, int first, int end, const Profil
     double offset = 0;
 
     for (int t = first; t < end; t++) {
-        bool applies = profile && !(phases[t] & LEFT_OUT);
+        bool applies = shape && !(phases[t] & LEFT_OUT);
 
         /* An offset, unlike a running sum of moves, gathers no rounding. */
         if (applies && !follows)
-            offset = t > 0 ? total - profile->shape[phases[t - 1] & BIN_BITS] : 0;
-        if (applies) {
-            total = offset + profile->shape[phases[t] & BIN_BITS];
-            parts->scatter[t] = greater(parts->scatter[t], profile->scatter[phases[t] & BIN_BITS]);
-        }
+            offset = t > 0 ? total - shape[phases[t - 1] & BIN_BITS] : 0;
+        if (applies)
+            total = offset + shape[phases[t] & BIN_BITS];
         follows = applies;
         parts->rest[t] -= total;
         baseline[t] += total;
@@ -122,8 +126,21 @@ static double add_profile(Decomposition *parts, int first, int end, const Profil
     return total;
 }
 
-static bool take_out_cycle(Decomposition *parts, const Cycle *cycle)
+static void add_scatter(Decomposition *parts, int first, int end, const double *scatter)
 {
+    for (int t = first; t < end; t++) {
+        if (!(parts->phases[t] & LEFT_OUT))
+            parts->scatter[t] = greater(parts->scatter[t], scatter[parts->phases[t] & BIN_BITS]);
+        host_step(parts->host, t);
+    }
+}
+
+/* Does the task on each stretch, and returns whether any repeats. */
+static bool run_cycle(Decomposition *parts, const Cycle *cycle)
+{
+    if (cycle->n_bins == 0)
+        return false;
+
     Host *host = parts->host;
     int n_periods = find_phases(parts, cycle);
     int usual = greater_int(PERIODS_PER_STRETCH, FEWEST_CELLS_PER_STRETCH / cycle->n_bins);
@@ -137,6 +154,7 @@ static bool take_out_cycle(Decomposition *parts, const Cycle *cycle)
     Fold fold = {0, cycle->n_bins, HOST_NEW(host, double, (longest * cycle->n_bins))};
     double *memory = HOST_NEW(host, double, 2 * cycle->n_bins + 2 * longest + 1);
     Profile profile = {memory, memory + cycle->n_bins, memory + 2 * cycle->n_bins};
+    Evidence evidence = {cycle->task == TAKE_OUT, (int)round(parts->known_rows), parts->resolution};
     double total = 0;
     bool used = false;
 
@@ -145,13 +163,20 @@ static bool take_out_cycle(Decomposition *parts, const Cycle *cycle)
         n_periods -= fold.n_periods;
 
         int end = fill_fold(parts, first, &fold);
-        bool repeats = fold_repeats(host, &fold, !cycle->only_looking, parts->resolution);
 
-        used |= repeats;
-        if (repeats && !cycle->only_looking)
+        if (cycle->task == LOOK_FOR_SHAPE) {
+            used |= fold_repeats(host, &fold, evidence);
+        } else if (cycle->task == FIND_RESTLESS_BINS) {
+            fold_restlessness(host, &fold, parts->resolution, profile);
+            add_scatter(parts, first, end, profile.scatter);
+        } else if (fold_repeats(host, &fold, evidence)) {
+            used = true;
             fold_profile(host, &fold, profile);
-        if (used && !cycle->only_looking)
-            total = add_profile(parts, first, end, repeats ? &profile : NULL, total);
+            total = add_profile(parts, first, end, profile.shape, total);
+            add_scatter(parts, first, end, profile.scatter);
+        } else if (used) {
+            total = add_profile(parts, first, end, NULL, total);
+        }
         first = end;
     }
     host_free(host, fold.cells);
@@ -167,11 +192,15 @@ static int bins_of(const Timeline *timeline, Season season)
     return n_bins >= 2 && 2 * n_bins <= timeline->n ? (int)n_bins : 0;
 }
 
+static bool run_season(Decomposition *parts, Season season, Task task, bool weekends_only)
+{
+    return run_cycle(parts,
+                     &(Cycle){season, bins_of(parts->timeline, season), task, weekends_only});
+}
+
 bool season_has_shape(Decomposition *parts, Season season)
 {
-    Cycle cycle = {season, bins_of(parts->timeline, season), .only_looking = true};
-
-    return cycle.n_bins > 0 && take_out_cycle(parts, &cycle);
+    return run_season(parts, season, LOOK_FOR_SHAPE, false);
 }
 
 bool season_take_out(Decomposition *parts, Season season)
@@ -179,15 +208,17 @@ bool season_take_out(Decomposition *parts, Season season)
     if (season.by_time && !parts->timeline->times)
         return false;
 
-    Cycle whole = {season, bins_of(parts->timeline, season), .weekends_only = false};
-    bool used = false;
-
     /* Saturdays and Sundays vouch for each other long before whole weeks can. */
-    if (season.by_time && season.length == WEEK_MICROSECONDS) {
-        Season day = {DAY_MICROSECONDS, true};
-        Cycle weekends = {day, bins_of(parts->timeline, day), .weekends_only = true};
+    bool on_weekends = season.by_time && season.length == WEEK_MICROSECONDS &&
+                       run_season(parts, (Season){DAY_MICROSECONDS, true}, TAKE_OUT, true);
+    bool used = run_season(parts, season, TAKE_OUT, false) || on_weekends;
 
-        used = weekends.n_bins > 0 && take_out_cycle(parts, &weekends);
-    }
-    return (whole.n_bins > 0 && take_out_cycle(parts, &whole)) || used;
+    if (used)
+        parts->known_rows = season_rows(parts->timeline, season);
+    return used;
+}
+
+void season_allow_for_restlessness(Decomposition *parts, Season season)
+{
+    run_season(parts, season, FIND_RESTLESS_BINS, false);
 }

@@ -15,6 +15,7 @@ typedef struct Decomposition {
     double *baseline;    /* [n]; NULL until something is taken out */
     double *scatter;     /* [n] the profiles', as in fold.h; zeroed when the baseline is made */
     double slope;        /* the drift in the baseline, per usual step */
+    double known_rows;   /* the period of the last season taken out, or 0 */
     int32_t *phases;     /* [n] scratch */
     double resolution;   /* smaller moves are rounding */
 } Decomposition;
@@ -42,5 +43,8 @@ bool season_take_out(Decomposition *parts, Season season);
 
 /* Whether more than spikes repeat somewhere. It changes nothing. */
 bool season_has_shape(Decomposition *parts, Season season);
+
+/* Raises the scatter at the phases where it keeps missing. All seasons must have been taken out. */
+void season_allow_for_restlessness(Decomposition *parts, Season season);
 
 #endif
