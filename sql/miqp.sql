@@ -1,5 +1,5 @@
 -- One problem in the four forms. By hand: x = (2, 0) gives 4 - 8 + 1, and both on give -13/3 + 2.
-SELECT form, s.objective, s.x[1]::numeric(9, 6) AS x1, s.x[2] AS x2, s.z, s.stats -> 'width' AS width
+SELECT form, s.objective::numeric, s.x[1]::numeric(9, 6) AS x1, s.x[2] AS x2, s.z, s.stats -> 'width' AS width
 FROM (VALUES ('dense', '[[2,-1],[-1,2]]'::jsonb),
              ('entries', '[{"i":1,"j":1,"v":2},{"i":1,"j":2,"v":-1},{"i":2,"j":2,"v":2,"note":"x"}]'),
              ('columns', '{"i":[1,1,2],"j":[1,2,2],"v":[2,-1,2]}'),
@@ -12,8 +12,8 @@ FROM (VALUES ('dense', '[[2,-1],[-1,2]]'::jsonb),
 SELECT objective, x, z FROM miqp_solve('{"bands":[[1,1,1,1]]}', '{0,0,-1,-4}', '{0,-2,3,3}');
 SELECT * FROM miqp_solve('[]', '{}', '{1}');
 SELECT * FROM miqp_solve('[[4]]', '{0}', '{1}', NULL);
-SELECT objective, x FROM miqp_solve('[[1e-200]]', '{-1e-50}', '{1e99}');
-SELECT objective FROM miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{1}', '{"bound": 2, "max_pieces": 10}');
+SELECT objective::numeric::float8, x FROM miqp_solve('[[1e-200]]', '{-1e-50}', '{1e99}');
+SELECT objective::numeric FROM miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{1}', '{"bound": 2, "max_pieces": 10}');
 
 CREATE FUNCTION pg_temp.fault(q jsonb, c float8[] DEFAULT '{1,1}', lambda float8[] DEFAULT '{1}',
                               options jsonb DEFAULT '{}') RETURNS text LANGUAGE plpgsql AS $$
