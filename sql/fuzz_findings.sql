@@ -9,3 +9,6 @@ FROM esoc_solve('{5,8659,17310,25970,34600,43000,1e9,60000}', '{"beta": 0.999999
 
 -- A solution that underflows, and its cost with it, passes the final check.
 SELECT objective, x FROM miqp_solve('[[1e200]]', '{1e-150}', '{0}');
+
+-- A false bound is the caller's error, however dear it would be to obey.
+SELECT objective FROM miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{-1e60,1e59}', '{"bound": 1e-23}');

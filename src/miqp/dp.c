@@ -45,15 +45,10 @@ static _Noreturn void refuse_size(const Dp *dp, int limit)
 
 static _Noreturn void refuse_dead_end(const Dp *dp)
 {
-    int variable = dp->problem->tree.nodes[dp->node].variable + 1;
-
-    if (isfinite(dp->options->bound))
-        host_fail(dp->host, STATUS_INVALID_INPUT, "option \"bound\" is too small",
-                  "Leave it out: the solver needs no bound.",
-                  "No optimum stays within %g around variable %d.", dp->options->bound, variable);
     host_fail(dp->host, STATUS_OUT_OF_RANGE, "problem is beyond double precision",
               "Add a small number to the diagonal of q.",
-              "Rounding left no candidate at variable %d.", variable);
+              "Rounding left no candidate at variable %d.",
+              dp->problem->tree.nodes[dp->node].variable + 1);
 }
 
 static void prune_and_tidy(Dp *dp, States *states, const Stored *rest, int deciding)

@@ -156,9 +156,8 @@ static inline void offer(Draft *draft, const double *f, Span span, Support a, Su
     double centre = -(f[1] + draft->rest[1]) * inverse;
     double radius = (draft->rest[3] * (1 + REGION_SAFETY) + draft->next->rounding) * inverse +
                     REGION_SAFETY * fabs(centre) + draft->next->blur;
-    double bound = draft->next->bound * (1 + REGION_SAFETY);
-    double left = greater(greater(centre - radius, -bound), span.left);
-    double right = lesser(lesser(centre + radius, bound), span.right);
+    double left = greater(centre - radius, span.left);
+    double right = lesser(centre + radius, span.right);
     double least = least_size(draft->next, 1 + f[2]);
     Lines *lines = draft->lines;
 

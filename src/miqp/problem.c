@@ -15,7 +15,7 @@
 #define TIE_IN_LAMBDAS 1e-12
 
 static void scale(Host *host, Problem *problem, const Matrix *matrix, const double *c,
-                  const double *lambda, double bound)
+                  const double *lambda)
 {
     Tree *tree = &problem->tree;
     double *roots = HOST_NEW(host, double, tree->n);
@@ -46,7 +46,6 @@ static void scale(Host *host, Problem *problem, const Matrix *matrix, const doub
 
         variable->c *= unit;
         variable->lambda = greater(variable->lambda, 0) * unit * unit;
-        variable->bound = bound * roots[node] * unit;
         for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
             tree->coupling[k] = tree->coupling[k] / roots[node] / roots[tree->separator[k]];
         host_step(host, node);
@@ -118,15 +117,14 @@ static void bound_gradients(Host *host, Problem *problem, const double *x)
     problem->tie = isinf(least_lambda) ? 0 : TIE_IN_LAMBDAS * least_lambda;
 }
 
-Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda,
-                       double bound)
+Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda)
 {
     int *order = choose_order(host, matrix);
     Problem problem = {.tree = tree_from_order(host, matrix, order)};
 
     host_free(host, order);
     problem.variables = HOST_NEW(host, Variable, matrix->n);
-    scale(host, &problem, matrix, c, lambda, bound);
+    scale(host, &problem, matrix, c, lambda);
 
     double *x = HOST_NEW(host, double, matrix->n);
 

@@ -22,7 +22,6 @@ typedef struct Variable {
     double leeway;
     double rounding; /* the part of that which allows for rounding, and holds when it is on too */
     double blur;     /* the root of a cost that rounding can hide in its bags */
-    double bound;    /* on |x|, from the caller */
 } Variable;
 
 typedef struct Problem {
@@ -35,8 +34,7 @@ typedef struct Problem {
 } Problem;
 
 /* Fails unless the matrix is positive definite. c and lambda have n elements. */
-Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda,
-                       double bound);
+Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda);
 void problem_free(Host *host, Problem *problem);
 
 /* Tests yield this share, so that neither rounding nor merged ties can exclude an optimum. */

@@ -173,10 +173,7 @@ ALWAYS_INLINE int judge(const Round *round, int k, const double *values, int fir
     find_centre(region.swept, region.on, region.centre, d);
     for (int i = 0; i < d; i++)
         region.radius[i] =
-            region.on & bit(i)
-                ? lesser(region_radius(&round->around, region.swept, region.on, i, d),
-                         fabs(region.centre[i]) + round->around.variables[i]->bound)
-                : 0;
+            region.on & bit(i) ? region_radius(&round->around, region.swept, region.on, i, d) : 0;
     for (int r = 0; r < n_rivals; r++) {
         int rival = first + rivals[r];
         double lead = values[state.piece - first] - values[rivals[r]];

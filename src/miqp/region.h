@@ -113,8 +113,7 @@ ALWAYS_INLINE double region_radius(const Surroundings *around, const double *swe
 
 /* Bounds on |x_i| if it is on, and on |g_i| if it is off, for all of a piece's states. */
 typedef struct Conditions {
-    double least[MAX_BAG];
-    double most[MAX_BAG][2]; /* off, on */
+    double limits[MAX_BAG][2]; /* the most if it is off, and the least if it is on */
 } Conditions;
 
 /* The part's variables adapt, which flattens the cost and sharpens the conditions. */
@@ -124,9 +123,8 @@ ALWAYS_INLINE void conditions_of(const Surroundings *around, const double *piece
     for (int i = 0; i < d; i++) {
         double curvature = 1 + quadratic_curvature(piece, i);
 
-        conditions->least[i] = least_size(around->variables[i], curvature);
-        conditions->most[i][0] = most_gradient(around->variables[i], curvature);
-        conditions->most[i][1] = around->variables[i]->bound;
+        conditions->limits[i][0] = most_gradient(around->variables[i], curvature);
+        conditions->limits[i][1] = least_size(around->variables[i], curvature);
     }
 }
 
@@ -142,8 +140,7 @@ ALWAYS_INLINE bool region_is_possible(const Surroundings *around, const Conditio
         int is_on = (int)(on >> i & 1);
 
         excess[i] =
-            greater(is_on * conditions->least[i] - centre, centre - conditions->most[i][is_on]) -
-            REGION_SAFETY * centre;
+            (conditions->limits[i][is_on] - centre) * (2 * is_on - 1) - REGION_SAFETY * centre;
         doubtful |= (Mask)(excess[i] > 0) << i;
     }
     for (doubtful &= decided; doubtful; doubtful &= doubtful - 1) {

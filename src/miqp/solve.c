@@ -72,6 +72,18 @@ static void check(Host *host, const Evaluation *evaluation, long double claimed,
               "The search found %.17Lg, but its solution costs %.17Lg.", claimed, evaluation->cost);
 }
 
+/* Regions are so much tighter than any box that the search has no use for the bound. */
+static void check_bound(Host *host, const double *x, int n, double bound)
+{
+    for (int i = 0; i < n; i++) {
+        if (fabs(x[i]) > bound * (1 + REGION_SAFETY))
+            host_fail(host, STATUS_INVALID_INPUT, "option \"bound\" is too small",
+                      "Leave it out: the solver needs no bound.", "The optimum has x[%d] = %g.",
+                      i + 1, x[i]);
+        host_step(host, i);
+    }
+}
+
 static void unscale(Host *host, const Problem *problem, const Matrix *q, const double *lambda,
                     const double *scaled, const bool *on, MiqpSolution *solution)
 {
@@ -95,7 +107,7 @@ MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const d
     if (q->n == 0)
         return solution;
 
-    Problem problem = problem_create(host, q, c, lambda, options->bound);
+    Problem problem = problem_create(host, q, c, lambda);
     bool *on = HOST_NEW_ZEROED(host, bool, q->n);
     Rests rests = screen(host, &problem);
     double claimed = miqp_choose_support(host, &problem, rests, options, on, &solution.stats);
@@ -114,6 +126,7 @@ MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const d
     /* The largest c is near 1 once scaled, and the search has rounded at that size. */
     check(host, &evaluation, ldexpl(claimed, 2 * problem.exponent),
           ldexpl(1e-5, 2 * problem.exponent));
+    check_bound(host, solution.x, q->n, options->bound);
     solution.objective = (double)(evaluation.cost + evaluation.reward);
     problem_free(host, &problem);
     host_free(host, on);
