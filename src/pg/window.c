@@ -62,6 +62,9 @@ static Input *read_partition(WindowObject window, const Signature *signature, Me
     int64 n = WinGetPartitionRowCount(window);
     Input *input = input_create(context, signature->time_argument >= 0, n,
                                 current_argument(window, signature->options_argument));
+    /* The caller's context is not reset until this call returns, and would keep every argument. */
+    MemoryContext scratch = AllocSetContextCreate(context, "esoc arguments", ALLOCSET_SMALL_SIZES);
+    MemoryContext caller = MemoryContextSwitchTo(scratch);
 
     for (int row = 0; row < n; row++) {
         NullableDatum time = argument_at(window, signature->time_argument, row);
@@ -69,7 +72,10 @@ static Input *read_partition(WindowObject window, const Signature *signature, Me
 
         CHECK_FOR_INTERRUPTS();
         input_append(input, signature->time_type, time, value);
+        MemoryContextReset(scratch);
     }
+    MemoryContextSwitchTo(caller);
+    MemoryContextDelete(scratch);
     return input;
 }
 

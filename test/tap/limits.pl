@@ -37,6 +37,10 @@ is(under_cap(60, 'SELECT esoc_fit(i) FROM (SELECT generate_series(1, 5000000) AS
 is(under_cap(2000, 'SELECT esoc_fit(i) FROM (SELECT generate_series(1, 50000001) AS i) s'),
     '54000 3', 'so is one of too many rows');
 
+query($node, q{CREATE TABLE docs AS SELECT i, jsonb_build_object('v', i % 9, 'pad', repeat('text ', 2000)) AS doc FROM generate_series(1, 30000) i});
+is(under_cap(60, q{SELECT count(p) FROM (SELECT esoc((doc ->> 'v')::float8) OVER (ORDER BY i) AS p FROM docs) w}),
+    '30000 00000 3', 'the window function does not keep what its arguments allocate');
+
 my $nested = q{(repeat('[', 5000) || repeat(']', 5000))::jsonb};
 is(under_cap(60, "SELECT miqp_solve($nested, '{1}', '{1}')"), '22023 3', 'deep nesting in q is refused');
 is(under_cap(60, "SELECT esoc_solve('{1}', jsonb_build_object('season', $nested))"), '22023 3', 'and in options');
