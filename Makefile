@@ -2,10 +2,9 @@ EXTENSION = miqptw
 EXTVERSION = $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" miqptw.control)
 
 MODULE_big = miqptw
-SOLVER_SOURCES = $(wildcard src/core/*.c src/esoc/*.c src/miqp/*.c)
+SOLVER_SOURCES = $(wildcard $(patsubst %,src/%/*.c,core esoc estimate series chart miqp))
 OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c))
-DATA = $(wildcard sql/extension/miqptw--*--*.sql)
-DATA_built = build/miqptw--$(EXTVERSION).sql
+DATA_built = build/miqptw--$(EXTVERSION).sql build/miqptw--0.1.0--0.2.0.sql
 # They run in this order, so 00_setup comes first.
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=miqptw --encoding=UTF8 --no-locale
@@ -16,11 +15,12 @@ NUMERIC_CFLAGS = -O3 -ffp-contract=off -fno-math-errno
 # Modules share one symbol namespace, and PostgreSQL hides ours by itself only from 16.
 PG_CPPFLAGS = -Isrc -DPGDLLEXPORT='__attribute__((visibility("default")))'
 PG_CFLAGS = -std=gnu11 -fvisibility=hidden $(NUMERIC_CFLAGS)
-# Debian's builds of OpenBLAS share one name, and the threaded one wins unless an rpath pins ours.
+# All builds of OpenBLAS share one name, and a process loads only the first. So ours, which must
+# have no threads, is linked in and hidden, and other modules load whichever they need.
 OPENBLAS_DIR ?= $(wildcard /usr/lib/$(shell $(CC) -print-multiarch)/openblas-serial)
-OPENBLAS_PIN = -L$(OPENBLAS_DIR) -Wl,-rpath,$(OPENBLAS_DIR)
-SOLVER_LIBS = $(if $(OPENBLAS_DIR),$(OPENBLAS_PIN),$(error $(NO_OPENBLAS))) -lopenblas -lm
-NO_OPENBLAS = Install libopenblas-serial-dev, or set OPENBLAS_DIR to a build without threads
+OPENBLAS = $(or $(wildcard $(OPENBLAS_DIR)/libopenblas.a),$(error $(NO_OPENBLAS)))
+NO_OPENBLAS = Install libopenblas-serial-dev, or set OPENBLAS_DIR to a static build without threads
+SOLVER_LIBS = $(OPENBLAS) -Wl,--exclude-libs,ALL -Wl,--gc-sections -lm
 SHLIB_LINK = $(SOLVER_LIBS)
 
 # Nothing here gains from JIT inlining, and the bitcode would need clang.
@@ -35,7 +35,11 @@ override CFLAGS += -Wno-declaration-after-statement
 HEADER_FILES = $(wildcard src/*/*.h)
 $(OBJS): $(HEADER_FILES) Makefile
 
-$(DATA_built): $(sort $(wildcard sql/extension/[0-9]*.sql))
+# An upgrade is what it changes, and then the parts of the install script that are new in it.
+parts = $(patsubst %,sql/extension/%.sql,$(1))
+build/miqptw--$(EXTVERSION).sql: $(sort $(wildcard sql/extension/[0-9]*.sql))
+build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0 90_repair)
+$(DATA_built):
 	mkdir -p $(@D)
 	cat $^ > $@
 

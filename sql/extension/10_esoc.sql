@@ -32,11 +32,11 @@ COMMENT ON TYPE esoc_prediction IS 'one reading to come, with its 95% interval';
 
 CREATE FUNCTION esoc_solve(y float8[], options jsonb DEFAULT '{}') RETURNS SETOF esoc_point
     AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
-COMMENT ON FUNCTION esoc_solve IS 'outliers, shifts and smoothed values of an array';
+COMMENT ON FUNCTION esoc_solve(float8[], jsonb) IS 'outliers, shifts and smoothed values of an array';
 
 CREATE FUNCTION ses(value float8, beta float8) RETURNS float8
     AS 'MODULE_PATHNAME' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE;
-COMMENT ON FUNCTION ses IS 'simple exponential smoothing';
+COMMENT ON FUNCTION ses(float8, float8) IS 'simple exponential smoothing';
 
 CREATE FUNCTION esoc_detect_final(internal) RETURNS esoc_point[]
     AS 'MODULE_PATHNAME' LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE;
@@ -69,41 +69,30 @@ BEGIN
     FOREACH series IN ARRAY ARRAY['value float8', 'ts timestamptz, value float8',
                                   'ts timestamp, value float8', 'ts date, value float8']
     LOOP
-        EXECUTE format($$
+        EXECUTE pg_catalog.format($$
             CREATE FUNCTION esoc(%1$s, options jsonb DEFAULT '{}') RETURNS esoc_point
                 AS 'MODULE_PATHNAME' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE;
             COMMENT ON FUNCTION esoc(%1$s, jsonb) IS 'this row of its partition, smoothed and judged'
             $$, series);
 
-        FOREACH arguments IN ARRAY ARRAY[series, series || ', options jsonb'] LOOP
-            EXECUTE format($$
+        FOREACH arguments IN ARRAY ARRAY[series, series OPERATOR(pg_catalog.||) ', options jsonb'] LOOP
+            EXECUTE pg_catalog.format($$
                 CREATE FUNCTION esoc_collect(state internal, %1$s) RETURNS internal
                     AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
                 COMMENT ON FUNCTION esoc_collect(internal, %1$s) IS 'aggregate transition function'
                 $$, arguments);
 
             FOREACH aggregate SLICE 1 IN ARRAY aggregates LOOP
-                EXECUTE format($$
+                EXECUTE pg_catalog.format($$
                     CREATE AGGREGATE %1$s(%2$s) (
                         SFUNC = esoc_collect, STYPE = internal, SSPACE = 170000,
-                        FINALFUNC = %1$s_final, FINALFUNC_MODIFY = SHAREABLE, PARALLEL = SAFE);
+                        FINALFUNC = %1$s_final, FINALFUNC_MODIFY = SHAREABLE,
+                        PARALLEL = SAFE);
                     COMMENT ON AGGREGATE %1$s(%2$s) IS %3$L;
-                    COMMENT ON FUNCTION %1$s_final IS 'aggregate final function'
+                    COMMENT ON FUNCTION %1$s_final(internal) IS 'aggregate final function'
                     $$, aggregate[1], arguments, aggregate[2]);
             END LOOP;
         END LOOP;
     END LOOP;
 END
 $overloads$;
-
-
--- postgres_fdw ships an aggregate only if its result type belongs to the extension, which before
--- PostgreSQL 17 an array type does not. With one as a member the extension cannot be relocated.
-DO $array_types$
-BEGIN
-    IF current_setting('server_version_num')::int < 170000 THEN
-        ALTER EXTENSION miqptw ADD TYPE esoc_point[];
-        ALTER EXTENSION miqptw ADD TYPE esoc_prediction[];
-    END IF;
-END
-$array_types$;

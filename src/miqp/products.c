@@ -30,7 +30,7 @@ static bool blas_is_ready(Host *host)
 {
     static bool ready;
 
-    /* Another module may have loaded a threaded build under the same name. */
+    /* OPENBLAS_DIR may have named a build with threads, which a backend must not run. */
     if (ready || openblas_get_parallel() != 0)
         return ready;
 

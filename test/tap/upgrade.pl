@@ -3,7 +3,7 @@ use strict;
 use warnings;
 use File::Basename;
 use File::Copy;
-use Miqptw qw(start_node query);
+use Miqptw qw(start_node query sqlstate_of);
 use PostgreSQL::Test::Utils qw(slurp_file append_to_file system_or_bail);
 use Test::More;
 
@@ -25,21 +25,68 @@ sub install {
 
 # A made-up version shows that the comparison notices a difference, and that an upgrade removes it.
 copy("$scripts/miqptw--$current.sql", "$scripts/miqptw--trial.sql") or BAIL_OUT("copy: $!");
-append_to_file("$scripts/miqptw--trial.sql",           'ALTER FUNCTION esoc_svg STABLE;');
-append_to_file("$scripts/miqptw--trial--$current.sql", 'ALTER FUNCTION esoc_svg IMMUTABLE;');
+append_to_file("$scripts/miqptw--trial.sql",           'ALTER FUNCTION esoc_sparkline STABLE;');
+append_to_file("$scripts/miqptw--trial--$current.sql", 'ALTER FUNCTION esoc_sparkline IMMUTABLE;');
 install('trial');
 isnt(query($old, $catalog), $wanted, 'a changed function shows');
 is(query($old, "ALTER EXTENSION miqptw UPDATE; $catalog"), $wanted, 'and an upgrade script mends it');
 
-for my $release (grep {-d} glob 'test/releases/*') {
+# The checks change the database, so they are rolled back.
+sub still_works {
+    my ($node, $release, $when) = @_;
+    my @results = split /\n/, query($node, 'BEGIN; ' . slurp_file("$release/check.sql") . 'ROLLBACK');
+
+    cmp_ok(scalar @results, '>=', scalar(() = slurp_file("$release/check.sql") =~ /^SELECT/gm), "all checks ran $when");
+    return is(join("\n", grep { !/\|t$/ } @results), q{}, "what was stored works $when");
+}
+
+sub restore {
+    my ($node, $release) = @_;
+    return query($node, slurp_file("$release/stored.sql") . slurp_file("$release/rows.sql"));
+}
+
+my $array_members = q{SELECT count(*) FROM pg_depend WHERE deptype = 'e' AND objid = 'public.esoc_point[]'::regtype};
+my $forgets       = query($fresh, 'SHOW server_version_num') < 170_000;
+
+for my $release (grep { -d && basename($_) ne $current } glob 'test/releases/*') {
     my $version = basename($release);
 
     copy("$release/install.sql", "$scripts/miqptw--$version.sql") or BAIL_OUT("copy: $!");
     install($version);
-    query($old, slurp_file("$release/stored.sql"));
+    restore($old, $release);
+    still_works($old, $release, "on the catalog of $version");
     is(query($old, "ALTER EXTENSION miqptw UPDATE; $catalog"), $wanted, "$version upgrades to a fresh catalog");
-    is(query($old, slurp_file("$release/check.sql")), 't', "what $version stored still works");
+    still_works($old, $release, "after the upgrade from $version");
+
+    install($version);
+    query($old, 'ALTER EXTENSION miqptw DROP TYPE esoc_point[]') if $forgets;
+    query($old, slurp_file('test/releases/decoys.sql'));
+    is(query($old, "ALTER EXTENSION miqptw UPDATE; SET search_path = ''; $array_members"),
+        1, 'the upgrade calls no decoy, and mends what pg_upgrade lost');
 }
+for my $release (grep {-d} glob 'test/releases/*') {
+    install($current);
+    restore($old, $release);
+    still_works($old, $release, 'from a dump of ' . basename($release));
+}
+
+query($old, 'DROP SCHEMA public CASCADE; CREATE SCHEMA public');
+query($old, slurp_file('test/releases/decoys.sql'));
+is(sqlstate_of($old, q{SELECT format('%s', 'x'::text)}), 'P0001', 'a decoy catches an unqualified call');
+is(sqlstate_of($old, 'CREATE EXTENSION miqptw'),         '00000', 'and the install script makes none');
+
+install($current);
+$old->stop;
+my $next = PostgreSQL::Test::Cluster->new('next');
+$next->init(extra => ['--encoding=UTF8', '--no-locale']);
+system_or_bail(
+    'pg_upgrade', '--no-sync', '-b', $_, '-B', $_, '-d', $old->data_dir, '-D', $next->data_dir,
+    '-p', $old->port, '-P', $next->port, '-s', $next->host
+) for query($fresh, q{SELECT setting FROM pg_config WHERE name = 'BINDIR'});
+$next->start;
+is(query($next, $array_members), $forgets ? 0 : 1, 'pg_upgrade forgets the array types, before 17');
+is(query($next, "SELECT miqptw_repair() > 0; SELECT miqptw_repair(); $catalog"),
+    ($forgets ? 't' : 'f') . "\n0\n$wanted", 'and miqptw_repair() brings them back');
 
 like(slurp_file($_), qr/\Q$current\E/, "$_ has the current version") for qw(META.json CITATION.cff debian/changelog);
 
