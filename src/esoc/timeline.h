@@ -5,20 +5,10 @@
 #include <stdbool.h>
 
 #include "core/host.h"
+#include "estimate/calendar.h"
 
-#define HOUR_MICROSECONDS 3.6e9
-#define DAY_MICROSECONDS (24 * HOUR_MICROSECONDS)
-#define WEEK_MICROSECONDS (7 * DAY_MICROSECONDS)
 /* A step within this share of the usual one is still one step. */
 #define STEP_JITTER 0.6
-
-/* A time zone. All times are in microseconds since 2000-01-01, a Saturday. */
-typedef struct Zone {
-    const char *name;
-    /* Local time less UTC at `time`; it holds until *until. NULL for UTC. */
-    int64_t (*offset_at)(const void *rules, int64_t time, int64_t *until);
-    const void *rules;
-} Zone;
 
 typedef struct Timeline {
     int n;

@@ -5,8 +5,7 @@
 
 #include "core/numbers.h"
 #include "esoc/forecast.h"
-
-#define DAYS_PER_AVERAGE_MONTH (DAYS_PER_YEAR / MONTHS_PER_YEAR)
+#include "series/future_times.h"
 
 typedef struct Predictions {
     const Forecast *forecasts;
@@ -20,41 +19,8 @@ RecordType *prediction_type(Oid type)
     return record_type(type, columns, lengthof(columns));
 }
 
-/* The number of calendar months that a step stands for, or 0. */
-static int months_in(double step)
-{
-    double days = step / DAY_MICROSECONDS;
-    double months = round(days / DAYS_PER_AVERAGE_MONTH);
-
-    return fabs(days - months * DAYS_PER_AVERAGE_MONTH) < 2.5 && months <= MONTHS_PER_YEAR
-               ? (int)months
-               : 0;
-}
-
-/* Months follow the calendar only if the last step did, as 28 or 30 days may be meant literally. */
-static void continue_times(Host *host, const Timeline *timeline, int64_t *future, int horizon)
-{
-    Timestamp last = timeline->times[timeline->n - 1];
-    Interval months = {.month = months_in(timeline->median_step)};
-    bool by_months = months.month > 0 && timeline->step != timeline->median_step;
-
-    if ((double)last + timeline->median_step * horizon >= (double)END_TIMESTAMP - DAY_MICROSECONDS)
-        ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
-                errmsg("forecast reaches beyond the range of timestamps"));
-    for (int k = 0; k < horizon; k++) {
-        Interval ahead = {.month = months.month * (k + 1)};
-
-        future[k] =
-            by_months
-                ? DatumGetTimestamp(DirectFunctionCall2(
-                      timestamp_pl_interval, TimestampGetDatum(last), IntervalPGetDatum(&ahead)))
-                : (int64_t)((uint64_t)last + (uint64_t)timeline->median_step * (k + 1));
-        host_work(host, 16);
-    }
-}
-
 /* The timed rows, and then missing ones for the times to come. */
-static Series extend(Host *host, const Series *series, int horizon)
+static Series extend(Host *host, const Series *series, const Zone *zone, int horizon)
 {
     int n = series_timed_rows(series);
     Timeline timeline = timeline_create(host, series->times, n);
@@ -67,8 +33,9 @@ static Series extend(Host *host, const Series *series, int horizon)
             times[t] = n > 0 ? series->times[lesser_int(t, n - 1)] : 0;
         host_step(host, t);
     }
-    if (times && timeline.times)
-        continue_times(host, &timeline, times + n, horizon);
+    if (times && timeline.times && !future_times(host, &timeline, zone, times + n, horizon))
+        ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+                errmsg("forecast reaches beyond the range of timestamps"));
     return (Series){n + horizon, values, times};
 }
 
@@ -91,7 +58,7 @@ ArrayType *forecasts_array(Host *host, const Input *input, const RecordType *typ
     EsocOptions options = input->options;
     int horizon = (int)given_or(options.horizon, 1);
     Series sorted = input_sort(host, input).series;
-    Series series = extend(host, &sorted, horizon);
+    Series series = extend(host, &sorted, &options.zone, horizon);
     int n = series.n - horizon;
 
     /* One lambda for each row that was given; the rows to come have no use for theirs. */
