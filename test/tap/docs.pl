@@ -7,6 +7,8 @@ use Test::More;
 
 my $node = start_node(
     'docs',
+    # Far from UTC, where a join that mixes types of time goes wrong.
+    "timezone = 'America/New_York'",
     "shared_preload_libraries = 'pg_cron'",
     "cron.database_name = 'postgres'",
     'cron.use_background_workers = on'
