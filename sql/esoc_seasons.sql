@@ -99,6 +99,16 @@ FROM unnest(ARRAY['{}', '{"direction": "up"}', '{"direction": "down"}', '{"min_c
 SELECT bool_and(is_outlier = (value NOT BETWEEN lower_bound AND upper_bound)) AS bounds_agree
 FROM unnest((SELECT esoc_detect(ts, :events, '{"direction": "down", "min_change": 10}') FROM base));
 
+-- Months and years follow the calendar, and the results of a series that scales stay above zero.
+SELECT (fit).options -> 'season' AS season, (fit).options -> 'scaling' AS scaling, (fit).n_outliers,
+       (SELECT least(min(smoothed), min(lower_bound)) FROM unnest(points)) AS lowest
+FROM (SELECT esoc_fit(day, y, options) AS fit, esoc_detect(day, y, options) AS points
+      FROM generate_series(0, 1200) i, LATERAL (SELECT date '2021-01-01' + i) d (day),
+           LATERAL (SELECT (100 + i) * (1 + noise(i) / 20) * ((i % 7 > 0)::int + (extract(day FROM day + 1) = 1)::int)) v (y),
+           unnest(ARRAY['{"season": ["1 week", "1 month", "12 months"]}', '{}']::jsonb[]) options
+      GROUP BY options) f
+ORDER BY 1;
+
 -- Giving lambda turns all of this off.
 SELECT esoc_detect(ts, :office + i, '{"lambda": 50}')::text
        = esoc_detect(ts, :office + i, '{"lambda": 50, "season": "none", "trend": false, "gaps": false}')::text AS printed
@@ -110,5 +120,6 @@ SELECT esoc_solve('{1}', '{"season": "daily"}');
 SELECT esoc_solve('{1}', '{"season": "24"}');
 SELECT esoc_solve('{1}', '{"season": [24, 1]}');
 SELECT esoc_solve('{1}', '{"timezone": "Mars/Olympus"}');
+SELECT esoc_solve('{1}', '{"scaling": "log"}');
 SELECT esoc_solve('{1}', '{"direction": "left"}');
 SELECT esoc_solve('{1}', '{"min_change": -1}');

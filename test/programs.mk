@@ -25,3 +25,8 @@ build/unit: $(call program_objects,plain,$(wildcard test/unit/*.c))
 
 build/bench_%: $(call program_objects,plain,test/bench/%.c test/bench/timing.c)
 	$(CC) -o $@ $^ $(SOLVER_LIBS)
+
+# With the fitted constants as variables.
+build/bench_refit: $(SOLVER_SOURCES) test/bench/refit.c test/support/test_host.c $(PROGRAM_HEADERS)
+	mkdir -p $(@D)
+	$(CC) $(PROGRAM_CFLAGS) '-DFITTED(name, value)=extern double name' -o $@ $(filter %.c,$^) $(SOLVER_LIBS)

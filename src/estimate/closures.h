@@ -2,7 +2,7 @@
 #ifndef MIQPTW_ESTIMATE_CLOSURES_H
 #define MIQPTW_ESTIMATE_CLOSURES_H
 
-#include "esoc/timeline.h"
+#include "estimate/timeline.h"
 
 #define MAX_CLOSURES 64
 

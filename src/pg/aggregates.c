@@ -5,7 +5,7 @@
 #include "funcapi.h"
 #include "utils/lsyscache.h"
 
-#include "esoc/tune.h"
+#include "series/tune.h"
 #include "pg/esoc_options.h"
 #include "pg/forecasts.h"
 

@@ -1,12 +1,13 @@
 #include "pg/esoc_options.h"
 
-#include "esoc/forecast.h"
+#include "series/forecast.h"
 #include "pg/option.h"
 #include "pg/season_options.h"
 
 /* The index of each word is its value in the enum; 0 stands for no choice. */
 static const char *const directions[] = {NULL, "both", "up", "down"};
 static const char *const criteria[] = {NULL, "forecast", "paper"};
+static const char *const scalings[] = {NULL, "additive", "multiplicative", "auto"};
 
 static void read_switch(const OptionSpec *spec, const JsonbValue *value, void *field)
 {
@@ -44,6 +45,12 @@ static void read_criterion(const OptionSpec *spec, const JsonbValue *value, void
         read_word(spec, value, criteria, lengthof(criteria), "\"forecast\" or \"paper\"");
 }
 
+static void read_scaling(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    *(Switch *)field = read_word(spec, value, scalings, lengthof(scalings),
+                                 "\"additive\", \"multiplicative\" or \"auto\"");
+}
+
 static void read_lambda(const OptionSpec *spec, const JsonbValue *value, void *field)
 {
     EsocOptions *options = field;
@@ -66,7 +73,7 @@ static void read_lambda(const OptionSpec *spec, const JsonbValue *value, void *f
 /* The upper limits keep every product in the solver within double precision. */
 static const OptionSpec specs[] = {
     {"threshold", option_read_number, FIELD(threshold), {0, 1e6, .excludes_low = true}},
-    {"beta", option_read_number, FIELD(beta), {0, 1, .excludes_low = true, .excludes_high = true}},
+    {"beta", option_read_number, FIELD(beta), {0, 1, .excludes_high = true}},
     {"mu1", option_read_number, FIELD(mu1), {.low = 0, .high = 1e15}},
     {"mu2", option_read_number, FIELD(mu2), {.low = 0, .high = 1e15}},
     {"lambda", read_lambda, 0, {.low = 0, .high = INFINITY}},
@@ -77,6 +84,7 @@ static const OptionSpec specs[] = {
     {"season", option_read_seasons, .offset = FIELD(seasons)},
     {"timezone", option_read_zone, .offset = FIELD(zone)},
     {"trend", read_trend, .offset = FIELD(trend)},
+    {"scaling", read_scaling, .offset = FIELD(multiplicative)},
     {"gaps", read_switch, .offset = FIELD(gaps)},
     {"direction", read_direction, .offset = FIELD(direction)},
     {"min_change", option_read_number, FIELD(min_change), {.low = 0, .high = INFINITY}},
@@ -131,6 +139,8 @@ Jsonb *esoc_options_to_jsonb(const EsocOptions *options)
     option_put_seasons(&state, "season", &options->seasons);
     if (options->zone.name)
         json_put_string(&state, "timezone", options->zone.name);
+    if (options->multiplicative)
+        json_put_string(&state, "scaling", scalings[options->multiplicative]);
     if (options->direction)
         json_put_string(&state, "direction", directions[options->direction]);
     return json_end_object(&state);

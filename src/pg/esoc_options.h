@@ -4,7 +4,7 @@
 
 #include "pg/json.h"
 
-#include "esoc/options.h"
+#include "series/options.h"
 
 /* `document` may be NULL. Arrays are allocated in the current memory context. */
 EsocOptions esoc_options_from_jsonb(Jsonb *document);

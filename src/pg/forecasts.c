@@ -4,7 +4,7 @@
 #include "utils/builtins.h"
 
 #include "core/numbers.h"
-#include "esoc/forecast.h"
+#include "series/forecast.h"
 #include "series/future_times.h"
 
 typedef struct Predictions {

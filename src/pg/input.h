@@ -8,7 +8,7 @@
 #include "utils/jsonb.h"
 #include "utils/timestamp.h"
 
-#include "esoc/fit.h"
+#include "series/fit.h"
 
 /* Where each argument stands in one of a function's overloads; -1 if it has none such. */
 typedef struct Signature {

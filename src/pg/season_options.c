@@ -5,7 +5,7 @@
 #include "utils/datetime.h"
 #include "utils/timestamp.h"
 
-#include "esoc/series.h"
+#include "series/series.h"
 #include "pg/backend.h"
 
 #define SEASON_FORMS                                                                               \
@@ -18,20 +18,20 @@ static char *text_of(const JsonbValue *value)
     return pnstrdup(value->val.string.val, value->val.string.len);
 }
 
-/* In microseconds, with months of average length; NaN unless it is an interval with a unit. */
-static double interval_length(const char *text)
+/* NULL unless it is an interval with a unit. */
+static const Interval *interval_in_text(const char *text)
 {
     MemoryContext context = CurrentMemoryContext;
-    volatile double length = NAN;
+    const Interval *volatile interval = NULL;
 
     /* A bare number would be read as seconds, and a minus sign according to IntervalStyle. */
     if (strspn(text, "0123456789.+ ") == strlen(text) || strchr(text, '-'))
-        return NAN;
+        return NULL;
     /* The parser holds no resources, so its errors can be caught without a subtransaction. */
     PG_TRY();
     {
-        length = interval_microseconds(DatumGetIntervalP(DirectFunctionCall3(
-            interval_in, CStringGetDatum(text), ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1))));
+        interval = DatumGetIntervalP(DirectFunctionCall3(
+            interval_in, CStringGetDatum(text), ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
     }
     PG_CATCH();
     {
@@ -41,13 +41,15 @@ static double interval_length(const char *text)
         FlushErrorState();
     }
     PG_END_TRY();
-    return length;
+    return interval;
 }
 
 static void add_season(const OptionSpec *spec, const JsonbValue *value, Seasons *seasons)
 {
     bool by_time = value->type == jbvString;
-    double length = by_time ? interval_length(text_of(value)) : json_number(value);
+    const Interval *interval = by_time ? interval_in_text(text_of(value)) : NULL;
+    double length = interval ? interval_microseconds(interval) : json_number(value);
+    int months = interval && interval->day == 0 && interval->time == 0 ? interval->month : 0;
 
     if (!(length >= 2 && length <= (by_time ? LONGEST_SEASON : ESOC_MAX_ROWS)) ||
         length != floor(length) || seasons->count == MAX_SEASONS)
@@ -55,7 +57,7 @@ static void add_season(const OptionSpec *spec, const JsonbValue *value, Seasons 
     for (int k = 0; k < seasons->count; k++)
         if (seasons->list[k].length == length && seasons->list[k].by_time == by_time)
             return;
-    seasons->list[seasons->count++] = (Season){length, by_time};
+    seasons->list[seasons->count++] = (Season){length, by_time, months};
 }
 
 void option_read_seasons(const OptionSpec *spec, const JsonbValue *value, void *field)
@@ -92,6 +94,14 @@ static const char *describe_interval(int64 length)
                     (int)(length % USECS_PER_SEC));
 }
 
+static const char *describe_months(int months)
+{
+    int count = months % MONTHS_PER_YEAR ? months : months / MONTHS_PER_YEAR;
+
+    return psprintf("%d %s%s", count, months % MONTHS_PER_YEAR ? "month" : "year",
+                    count == 1 ? "" : "s");
+}
+
 void option_put_seasons(JsonbParseState **state, const char *key, const Seasons *seasons)
 {
     if (!seasons->chosen)
@@ -103,7 +113,9 @@ void option_put_seasons(JsonbParseState **state, const char *key, const Seasons 
     json_put_key(state, key);
     pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
     for (int k = 0; k < seasons->count; k++)
-        if (seasons->list[k].by_time)
+        if (seasons->list[k].months)
+            json_put_string(state, NULL, describe_months(seasons->list[k].months));
+        else if (seasons->list[k].by_time)
             json_put_string(state, NULL, describe_interval((int64)seasons->list[k].length));
         else
             json_put_number(state, NULL, seasons->list[k].length);

@@ -4,7 +4,7 @@
 
 #include "pg/option.h"
 
-#include "esoc/options.h"
+#include "series/options.h"
 
 /* Readers for a Seasons and a Zone. */
 void option_read_seasons(const OptionSpec *spec, const JsonbValue *value, void *field);

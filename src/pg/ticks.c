@@ -3,7 +3,7 @@
 #include "utils/datetime.h"
 #include "utils/timestamp.h"
 
-#include "esoc/timeline.h"
+#include "estimate/timeline.h"
 
 #define WANTED_TICKS 7
 /* 2000-01-03 was a Monday. */

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "bench/timing.h"
-#include "esoc/fit.h"
+#include "series/fit.h"
 #include "reference/reference.h"
 
 enum { INSTANCES = 4, LONGEST = 2000 };

@@ -1,7 +1,7 @@
 /* Series of hostile values and times, with hostile options. */
-#include "esoc/fit.h"
-#include "esoc/forecast.h"
-#include "esoc/tune.h"
+#include "series/fit.h"
+#include "series/forecast.h"
+#include "series/tune.h"
 #include "fuzz/fuzz.h"
 
 #define LONGEST 1500
@@ -32,6 +32,7 @@ static void make_values(Random *random, double *values, int n)
     double odd_share = random_magnitude(random, 1e-4, 1);
     int period = 2 + random_below(random, 48);
     bool whole = random_chance(random, 0.3);
+    bool non_negative = random_chance(random, 0.5);
 
     for (int t = 0; t < n; t++) {
         double y = noise * random_normal(random) + slope * t + swing * (t % period < 2);
@@ -44,6 +45,7 @@ static void make_values(Random *random, double *values, int n)
         if (random_chance(random, odd_share))
             values[t] = sometimes(random, 0.4, NAN,
                                   sometimes(random, 0.2, INFINITY, 1) * hostile_number(random));
+        values[t] = non_negative ? fabs(values[t]) : values[t];
     }
 }
 
@@ -78,7 +80,7 @@ static EsocOptions make_options(Random *random, bool has_times)
     EsocOptions options = esoc_no_options();
 
     options.threshold = option_within(random, 5e-324, 6, 1e6);
-    options.beta = option_within(random, 5e-324, 0.1, 1 - 0x1p-53);
+    options.beta = option_within(random, 0, 0.1, 1 - 0x1p-53);
     options.mu1 = option_within(random, 0, 5, 1e15);
     options.mu2 = option_within(random, 0, 0.01, 1e15);
     options.noise = option_within(random, 5e-324, 1, INFINITY);
@@ -87,6 +89,7 @@ static EsocOptions make_options(Random *random, bool has_times)
     options.min_change = option_within(random, 0, 5, INFINITY);
     options.shifts = random_below(random, 3);
     options.trend = random_below(random, 4);
+    options.multiplicative = random_below(random, 4);
     options.gaps = random_below(random, 3);
     options.local_noise = random_below(random, 3);
     options.direction = random_below(random, 4);
@@ -94,8 +97,14 @@ static EsocOptions make_options(Random *random, bool has_times)
          options.seasons.chosen = true) {
         bool by_time = has_times && random_chance(random, 0.5);
 
-        options.seasons.list[options.seasons.count++] =
-            (Season){round(random_magnitude(random, 2, by_time ? LONGEST_SEASON : 2000)), by_time};
+        options.seasons.list[options.seasons.count++] = (Season){
+            round(random_magnitude(random, 2, by_time ? LONGEST_SEASON : 2000)), by_time, 0};
+        if (by_time && random_chance(random, 0.3)) {
+            int months = 1 + random_below(random, 14);
+
+            options.seasons.list[options.seasons.count - 1] =
+                (Season){months * MONTH_MICROSECONDS, true, months};
+        }
     }
     return options;
 }

@@ -13,7 +13,7 @@ query($node, <<~'SQL');
     SELECT s, i, timestamptz '2024-01-01' + i * interval '1 hour' + (s % 6 = 0 AND i > 50)::int * interval '3 days' AS ts,
            CASE WHEN s % 3 = 0 AND missing THEN NULL WHEN s % 4 = 0 THEN round(y) ELSE y END AS y
     FROM (SELECT s, i, missing, noise + sum(step) OVER (PARTITION BY s ORDER BY i)
-                       + (s % 5 = 0)::int * 20 * sin(i * pi() / 12) + (s % 7 = 0)::int * 3 * i AS y
+                       + (s % 5 = 0)::int * 20 * sin(i * pi() / 12) + (s % 7 = 0)::int * 3 * i + s % 2 * 300 AS y
           FROM (SELECT s, i, random() < 0.05 AS missing, (random() < 0.005)::int * 80 * (random() - 0.5) AS step,
                        (random() + random() - 1) * (2 + 60 * (random() < 0.02)::int)
                        * (1 + 9 * (s % 11 = 0 AND i > 200)::int) AS noise
@@ -21,6 +21,7 @@ query($node, <<~'SQL');
     CREATE INDEX ON readings (s);
     CREATE TABLE choices (options jsonb);
     INSERT INTO choices VALUES ('{}'), ('{"threshold": 3}'), ('{"beta": 0.6, "mu1": 50}'), ('{"shifts": false}'),
+        ('{"scaling": "multiplicative"}'),
         ('{"lambda": 6}'), ('{"lambda": 4, "mu2": 0, "shift_penalty": 30}'), ('{"noise": 0.7, "mu2": 0.01}');
     CREATE TABLE fits AS
     SELECT s, options, esoc_detect(y, options ORDER BY i) AS points, esoc_fit(y, options ORDER BY i) AS model,
@@ -49,10 +50,13 @@ holds('esoc_solve agrees with the aggregate', <<~'SQL');
     SELECT points = ARRAY(SELECT esoc_solve(ARRAY(SELECT value FROM unnest(points)), options)) FROM fits
     SQL
 
-for my $change ('y * 1e100', 'y * -1e-100', '3.7 * y - 1000', 'y + 1e9') {
+# Where zero lies matters to a series that scales.
+for my $change ('y * 1e100', 'y * 3.7e-100', '-y', '3.7 * y - 1000', 'y + 1e9') {
+    my $options = $change =~ /^y \*/ ? '{}' : '{"scaling": "additive"}';
+
     holds("flags survive $change", <<~"SQL");
         SELECT (p.is_outlier, p.is_shift) IS NOT DISTINCT FROM (q.is_outlier, q.is_shift)
-        FROM (SELECT esoc(ts, y) OVER w AS plain, esoc(ts, $change) OVER w AS changed
+        FROM (SELECT esoc(ts, y, '$options') OVER w AS plain, esoc(ts, $change, '$options') OVER w AS changed
               FROM readings WINDOW w AS (PARTITION BY s)) w, LATERAL (SELECT (plain).*) p, LATERAL (SELECT (changed).*) q
         SQL
 }
@@ -82,7 +86,7 @@ holds('the objective is the model on the returned rows', <<~'SQL');
         FROM fits f, unnest(points), jsonb_to_record((model).options)
              AS o (beta float8, mu1 float8, mu2 float8, lambda float8, shift_penalty float8)
         WHERE smoothed IS NOT NULL
-          AND (model).options @> '{"season": "none", "trend": false, "local_noise": false}'
+          AND (model).options @> '{"season": "none", "trend": false, "local_noise": false, "scaling": "additive"}'
         WINDOW w AS (PARTITION BY s, f.options ORDER BY n)) rows
     GROUP BY s, options, objective
     SQL

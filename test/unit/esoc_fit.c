@@ -1,6 +1,6 @@
 /* The defaults on generated series: what they leave alone, and what they still find. */
-#include "esoc/fit.h"
-#include "esoc/forecast.h"
+#include "series/fit.h"
+#include "series/forecast.h"
 #include "unit/unit.h"
 
 #define FIVE_MINUTES 300000000

@@ -1,7 +1,7 @@
 /* Fails each allocation of the solvers in turn, and cancels them at each poll. */
-#include "esoc/fit.h"
-#include "esoc/forecast.h"
-#include "esoc/tune.h"
+#include "series/fit.h"
+#include "series/forecast.h"
+#include "series/tune.h"
 #include "support/problems.h"
 #include "unit/unit.h"
 

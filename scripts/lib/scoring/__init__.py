@@ -1,0 +1,1 @@
+"""Scores the extension's flags against labelled series."""

@@ -1,0 +1,78 @@
+"""Folders of labelled series, and the F1 of flags on them."""
+import bisect
+import csv
+import gzip
+import json
+from dataclasses import dataclass
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Iterable, Optional
+
+# A flag this many rows before or after an incident still belongs to it.
+SLACK = 2
+# NAB keeps its labels apart from its series.
+WINDOWS_FILE = "combined_windows.json"
+
+
+@dataclass
+class Series:
+    name: str
+    times: list[float]
+    values: list[float]
+    labels: list[bool]
+
+    def incidents(self) -> list[range]:
+        starts = [i for i, on in enumerate(self.labels) if on and (i == 0 or not self.labels[i - 1])]
+        ends = [i + 1 for i, on in enumerate(self.labels) if on and self.labels[i + 1:i + 2] != [True]]
+        return [range(start, end) for start, end in zip(starts, ends)]
+
+
+def seconds(text: str) -> float:
+    time = datetime.fromisoformat(text)
+    return time.replace(tzinfo=time.tzinfo or timezone.utc).timestamp()
+
+
+def read_series(path: Path, name: str, windows: Optional[list[list[str]]]) -> Series:
+    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    reader = csv.reader(content.decode("utf-8-sig").splitlines())
+    spans = [(seconds(first), seconds(last)) for first, last in windows or []]
+    series = Series(name, [], [], [])
+    next(reader, None)
+    for row in reader:
+        try:
+            if not any(row) or not row[1]:
+                continue
+            time = seconds(row[0])
+            label = {"0": False, "1": True}[row[2].strip()] if windows is None else any(a <= time <= b for a, b in spans)
+            series.values.append(float(row[1]))
+        except (ValueError, IndexError, KeyError):
+            raise SystemExit(f"{path}, line {reader.line_num}: expected an ISO time, a number and 0 or 1") from None
+        series.times.append(time)
+        series.labels.append(label)
+    return series
+
+
+def read_folder(folder: Path, everything: bool = False) -> list[Series]:
+    """Leaves out series without an incident, and NAB's artificial ones, unless `everything` is wanted."""
+    if (folder / WINDOWS_FILE).exists():
+        windows = json.loads((folder / WINDOWS_FILE).read_text())
+        found = [read_series(folder / name, name, spans) for name, spans in windows.items()
+                 if everything or not name.startswith("artificial")]
+    else:
+        found = [read_series(path, path.name, None) for path in sorted(folder.glob("*.csv*"))]
+    found = [series for series in found if everything or any(series.labels)]
+    if not found:
+        raise SystemExit(f"{folder} has no CSV file with a labelled incident")
+    return found
+
+
+def f1(series: Series, flagged: Iterable[int]) -> float:
+    """The harmonic mean of the share of incidents with a flag and the share of flags in an incident."""
+    flags = sorted(set(flagged))
+    inside = [flags[bisect.bisect_left(flags, rows.start - SLACK):bisect.bisect_left(flags, rows.stop + SLACK)]
+              for rows in series.incidents()]
+    if not any(inside):
+        return 0.0
+    recall = sum(map(bool, inside)) / len(inside)
+    precision = len({flag for some in inside for flag in some}) / len(flags)
+    return 2 / (1 / recall + 1 / precision)

@@ -1,0 +1,32 @@
+"""The score on a set when the fitted constants are chosen without it."""
+import random
+import statistics
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+from .labelled import Series, f1
+
+N_SETTINGS = 300
+# Each constant is drawn from within this factor of its value.
+WIDEST_FACTOR = 1.5
+
+
+def scores_under(program: str, sets: list[list[Series]], seeds: range) -> list[list[float]]:
+    """Each set's mean F1 under each seed's constants. test/bench/refit.c has the protocol."""
+    every = [series for one in sets for series in one]
+    lines = [str(len(every))]
+    for series in every:
+        lines.append(str(len(series.values)))
+        lines += [f"{time:.0f} {value!r}" for time, value in sorted(zip(series.times, series.values), key=lambda row: row[0])]
+    for seed in seeds:
+        draw = random.Random(seed)
+        lines.append(" ".join(str(WIDEST_FACTOR ** draw.uniform(-1, 1)) for _ in range(12)))
+    output = iter(subprocess.run([program], input="\n".join(lines), text=True, stdout=subprocess.PIPE, check=True).stdout.split("\n"))
+    return [[statistics.fmean([f1(series, map(int, next(output).split())) for series in one]) for one in sets] for _ in seeds]
+
+
+def held_out_scores(program: str, sets: list[list[Series]]) -> list[float]:
+    with ThreadPoolExecutor(2) as pool:
+        halves = pool.map(lambda first: scores_under(program, sets, range(first, N_SETTINGS, 2)), (0, 1))
+        settings = [scores for half in halves for scores in half]
+    return [max(settings, key=lambda scores: sum(scores) - scores[k])[k] for k in range(len(sets))]

@@ -1,0 +1,80 @@
+#include "estimate/estimates.h"
+
+#include "estimate/drift.h"
+
+/* Patterns below this share of a series' size are those of its arithmetic. */
+#define DATA_PRECISION 1e-13
+
+static Switch switch_of(bool on)
+{
+    return on ? SWITCH_ON : SWITCH_OFF;
+}
+
+static Estimates estimate_once(Host *host, const Readings *readings, const Choices *asked)
+{
+    const Timeline *timeline = &readings->timeline;
+    bool has_structure =
+        asked->seasons.automatic || asked->seasons.count > 0 || asked->multiplicative != SWITCH_OFF;
+    Drift drift = {0, false};
+    Structure structure = {.used.chosen = true, .scaling = NO_SCALING};
+
+    /* Whatever the option says: seasons are then found alike, and resolved options fit alike. */
+    if (has_structure || asked->trend != SWITCH_OFF)
+        drift = drift_of(host, timeline, readings->y, ROUNDING);
+    if (has_structure)
+        structure = structure_of(host, readings, &asked->seasons, asked->multiplicative,
+                                 drift.steady ? drift.slope : 0);
+
+    double *seasons = baseline_of(host, readings, &structure.plan);
+    double *rest = seasons ? baseline_subtract(host, timeline, readings->y, seasons, 0) : NULL;
+
+    if (rest)
+        drift = drift_of(host, timeline, rest, ROUNDING);
+
+    bool has_trend =
+        asked->trend == SWITCH_ON || (asked->trend == SWITCH_FROM_DATA && drift.steady);
+    double slope = has_trend ? drift.slope : 0;
+    double *baseline =
+        has_trend ? baseline_subtract(host, timeline, seasons, NULL, -slope) : seasons;
+
+    if (has_trend) {
+        host_free(host, rest);
+        rest = baseline_subtract(host, timeline, readings->y, baseline, 0);
+    }
+
+    double resolution = rest ? DATA_PRECISION + ROUNDING * fabs(slope) *
+                                                    timeline_distance(timeline, 0, timeline->n - 1)
+                             : 0;
+    Moves moves = {readings, rest ? rest : readings->y, NULL, resolution};
+    Parts parts = {moves, seasons, levels_of(host, readings, moves.rest, slope)};
+    Variance variance =
+        variance_of(host, &parts, &structure.used, structure.scaling, asked->local_noise);
+
+    levels_free(host, &parts.levels);
+    host_free(host, rest);
+    if (has_trend)
+        host_free(host, seasons);
+    return (Estimates){{structure.used, switch_of(has_trend),
+                        switch_of(structure.scaling.exponent > 0), variance.is_local},
+                       structure.plan,
+                       slope,
+                       baseline,
+                       variance};
+}
+
+Estimates estimates_of(Host *host, const Readings *readings, const Choices *asked)
+{
+    Estimates estimates = estimate_once(host, readings, asked);
+
+    if (!asked->seasons.automatic || !estimates.variance.daily_jitter)
+        return estimates;
+
+    /* A job whose start varies is in no day's median, and yet the day foresees it. */
+    Choices with_day = *asked;
+
+    with_day.seasons = estimates.choices.seasons;
+    with_day.seasons.list[with_day.seasons.count++] = (Season){DAY_MICROSECONDS, true, 0};
+    host_free(host, estimates.baseline);
+    variance_free(host, &estimates.variance);
+    return estimate_once(host, readings, &with_day);
+}

@@ -1,0 +1,26 @@
+/* All that the exact solve is given. These are robust estimates, and carry no proof. */
+#ifndef MIQPTW_ESTIMATE_ESTIMATES_H
+#define MIQPTW_ESTIMATE_ESTIMATES_H
+
+#include "estimate/structure.h"
+#include "estimate/variance.h"
+
+typedef struct Choices {
+    Seasons seasons;
+    Switch trend;
+    Switch multiplicative;
+    bool local_noise;
+} Choices;
+
+/* In the readings' unit. */
+typedef struct Estimates {
+    Choices choices; /* with none left to the data; asking for these gives the same estimates */
+    SeasonPlan plan;
+    double slope;     /* of the baseline, per usual step */
+    double *baseline; /* [n] drift and seasons, or NULL */
+    Variance variance;
+} Estimates;
+
+Estimates estimates_of(Host *host, const Readings *readings, const Choices *asked);
+
+#endif

@@ -1,0 +1,37 @@
+/* The constants that were fitted to labelled data. docs/benchmarks.md says to which, and how. */
+#ifndef MIQPTW_ESTIMATE_FITTED_H
+#define MIQPTW_ESTIMATE_FITTED_H
+
+/* The benchmark that fits them again defines this, to make them variables. */
+#ifndef FITTED
+#define FITTED(name, value) static const double name = value
+#endif
+
+/* A move of more deviations than this, with none in between, is no part of the noise. */
+FITTED(SEPARATE_MOVE, 6);
+/* The log-likelihood that a smooth profile, or a steeper scaling, must gain for each row. */
+FITTED(DETAIL_TOLL, 0.02);
+/* The same for scaling at all, where the readings come near zero. */
+FITTED(SCALING_TOLL, 0.1);
+/* A higher level brings more noise with it only if it lasts this many rows. */
+FITTED(LASTING_ROWS, 160);
+/* The logarithm of the ratio between two parts' noise that is put down to incidents. */
+FITTED(NOISE_DOUBT, 0.5);
+/* With heavy tails the level follows this share of its wander, and leaves the rest to be flagged.
+ */
+FITTED(WANDER_FOLLOWED, 0.2);
+/* The level also follows the readings wherever they move one way for this many rows. */
+FITTED(RAMP_ROWS, 6);
+/*
+ * With heavy tails a flag needs MARGIN_SCALE * largest^MARGIN_POWER deviations, where the largest
+ * move counts as LARGEST_EVENT at most...
+ */
+FITTED(MARGIN_SCALE, 1.2);
+FITTED(MARGIN_POWER, 0.63);
+FITTED(LARGEST_EVENT, 250);
+/* ...but never more than this many times the range of the series' quietest quarter. */
+FITTED(MARGIN_IN_RANGES, 1.2);
+/* It also needs this share of the seasons' swing, beside which less would not be seen. */
+FITTED(MARGIN_IN_SWINGS, 0.2);
+
+#endif

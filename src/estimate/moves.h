@@ -1,0 +1,49 @@
+/* How far a series moves between rows: the evidence for every estimate of its noise. */
+#ifndef MIQPTW_ESTIMATE_MOVES_H
+#define MIQPTW_ESTIMATE_MOVES_H
+
+#include <math.h>
+
+#include "estimate/readings.h"
+
+/* Moves are read in blocks of this many neighbours, so that an incident spoils few blocks. */
+#define BLOCK 32
+
+typedef struct Moves {
+    const Readings *readings;
+    const double *rest;    /* [n] the readings less their baseline */
+    const float *variance; /* [n] the local noise, as a multiple of the usual, squared; or NULL */
+    double resolution;     /* smaller moves are the baseline's rounding */
+} Moves;
+
+/* From the k-th reading to the one `lag` later, scaled to the noise of one row. */
+static inline double move_at(const Moves *moves, int k, int lag)
+{
+    int from = moves->readings->rows[k];
+    int to = moves->readings->rows[k + lag];
+    double size = fabs(moves->rest[to] - moves->rest[from]);
+
+    if (size <= ROUNDING * fabs(moves->readings->y[to]) + moves->resolution)
+        return 0;
+    if (!moves->variance)
+        return size * M_SQRT1_2;
+    return size / sqrt((double)moves->variance[from] + moves->variance[to]);
+}
+
+/* Each is the deviation of the normal noise that would show the same. 0 if nothing moves. */
+typedef struct Spread {
+    double middle; /* from the median move */
+    double peak;   /* from the typical block's largest move, which reads the tail */
+} Spread;
+
+/* Of sizes[count], in order of time. Those that stand far apart from the rest do not count. */
+Spread spread_of(Host *host, const double *sizes, int count);
+
+/* Writes up to `most` moves that start at the readings first..end-1, and returns their number. */
+int moves_sample(Host *host, const Moves *moves, int first, int end, int lag, int most,
+                 double *sizes);
+
+/* Of such a sample. */
+Spread moves_spread(Host *host, const Moves *moves, int first, int end, int lag, int most);
+
+#endif

@@ -1,0 +1,24 @@
+/* The size of a series' noise, and how far from normal it is. */
+#ifndef MIQPTW_ESTIMATE_NOISE_H
+#define MIQPTW_ESTIMATE_NOISE_H
+
+#include "estimate/parts.h"
+
+/* In the readings' unit, where the variance is 1. */
+typedef struct Noise {
+    double deviation; /* reads the tail, if that is heavy; above 0 */
+    double core;      /* the deviation of the bulk; 0 if the series is flat but for a few spikes */
+    double heaviness; /* 0 for normal noise, whatever spikes it has, up to 1 for any other */
+} Noise;
+
+/* variance[n] may be NULL. */
+Noise noise_of(Host *host, const Parts *parts, const float *variance);
+
+/*
+ * How far a flag must lie out to count beside the series' own events, or 0. `error` is the
+ * deviation of a one-step error.
+ */
+double noise_margin(Host *host, const Parts *parts, const Noise *noise, const float *variance,
+                    double error);
+
+#endif

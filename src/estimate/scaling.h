@@ -1,0 +1,65 @@
+/* Noise that grows with the level. Readings stay linear, since logarithms would flatten spikes. */
+#ifndef MIQPTW_ESTIMATE_SCALING_H
+#define MIQPTW_ESTIMATE_SCALING_H
+
+#include "core/numbers.h"
+#include "estimate/misfit.h"
+#include "estimate/parts.h"
+
+/* A season's errors remain where it takes all of the level, so the noise never falls below this. */
+#define LEAST_SHARE 0.3
+/* A ratio of dip^5 scores the default threshold of 6. */
+#define SCORE_PER_DIP 1.2
+#define DEEPEST_RATIO 1e-8
+
+/* The noise's variance is (size / usual)^exponent, where the size is about the expected reading. */
+typedef struct Scaling {
+    int exponent; /* 0, 1 as for counts, or 2 */
+    double usual;
+    double quantum;
+} Scaling;
+
+#define NO_SCALING ((Scaling){0, 1, 1})
+
+/* `level` includes the drift. */
+static inline double scaling_variance(const Scaling *scaling, double level, double season)
+{
+    double share = scaling->exponent == 2 ? LEAST_SHARE : LEAST_SHARE * LEAST_SHARE;
+    double size =
+        greater(greater(level + season, share * greater(level, scaling->usual)), scaling->quantum);
+    double ratio = lesser(size / scaling->usual, 1e6);
+
+    return scaling->exponent == 2 ? ratio * ratio : scaling->exponent == 1 ? ratio : 1;
+}
+
+typedef struct ScalingFit {
+    Scaling scaling;
+    double misfit;
+} ScalingFit;
+
+/* The better of the two exponents above 0. */
+ScalingFit scaling_fit(Host *host, const Parts *parts, const Yardstick *yardstick);
+
+/*
+ * The share of the expected reading to which the series ordinarily dips, or 0 if it comes near
+ * zero. A fall to its fifth power is an outlier, even if the noise is wide enough to reach zero.
+ */
+double ordinary_dip(Host *host, const Parts *parts);
+
+/*
+ * The unit of the threshold, squared, in which a reading's distance from what was expected scores
+ * as its ratio to that does. INFINITY for one that is no deep dip.
+ */
+static inline double dip_variance(double dip, double quantum, double y, double level, double season)
+{
+    double size = level + season;
+
+    if (!(y < lesser(square(dip), 0.5) * size && size > LEAST_SHARE * level && size > 0))
+        return INFINITY;
+
+    double ratio = greater(greater(y, quantum / 2) / size, DEEPEST_RATIO);
+
+    return ratio < 1 ? square((size - y) * log(dip) / (SCORE_PER_DIP * log(ratio))) : INFINITY;
+}
+
+#endif

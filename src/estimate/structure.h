@@ -1,0 +1,25 @@
+/* The seasons and the scaling of a series, chosen on its latest rows. */
+#ifndef MIQPTW_ESTIMATE_STRUCTURE_H
+#define MIQPTW_ESTIMATE_STRUCTURE_H
+
+#include "estimate/baseline.h"
+#include "estimate/scaling.h"
+
+typedef enum Switch {
+    SWITCH_AUTO, /* not chosen by the caller */
+    SWITCH_OFF,
+    SWITCH_ON,
+    SWITCH_FROM_DATA,
+} Switch;
+
+typedef struct Structure {
+    SeasonPlan plan;
+    Seasons used;
+    Scaling scaling;
+} Structure;
+
+/* `slope` is a drift to take out first. */
+Structure structure_of(Host *host, const Readings *readings, const Seasons *asked,
+                       Switch multiplicative, double slope);
+
+#endif

@@ -1,0 +1,40 @@
+/* Outliers, shifts and smoothed values of one series: estimates first, then the exact solve. */
+#ifndef MIQPTW_SERIES_FIT_H
+#define MIQPTW_SERIES_FIT_H
+
+#include "series/terms.h"
+#include "esoc/smooth.h"
+
+typedef struct EsocFit {
+    Series series;
+    EsocOptions options; /* every choice, resolved */
+    double objective;
+    int n_outliers;
+    int n_shifts;
+
+    /* For esoc_point(). */
+    int n_fitted;
+    SeriesProblem problem;
+    uint8_t *kinds; /* as reported */
+    Smoothing smoothing;
+} EsocFit;
+
+/* One row of the result. A number that the row does not have is NaN. */
+typedef struct EsocPoint {
+    bool judged; /* whether is_outlier and is_shift mean anything */
+    bool is_outlier;
+    bool is_shift;
+    double smoothed;
+    double cleaned;
+    double score;
+    double lower_bound;
+    double upper_bound;
+} EsocPoint;
+
+/* The series must be sorted, and its arrays must outlive the fit. */
+EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *options);
+void esoc_fit_free(Host *host, EsocFit *fit);
+
+EsocPoint esoc_point(const EsocFit *fit, int t);
+
+#endif

@@ -1,0 +1,30 @@
+/* A series as the caller has it, and the same in order of time. */
+#ifndef MIQPTW_SERIES_SERIES_H
+#define MIQPTW_SERIES_SERIES_H
+
+#include "core/host.h"
+
+#define ESOC_MAX_ROWS 50000000
+
+/* The time of a row that has none. It sorts last. */
+#define NO_TIME INT64_MAX
+
+typedef struct Series {
+    int n;
+    const double *values; /* [n]; NaN where missing */
+    const int64_t *times; /* [n] in microseconds since 2000-01-01 UTC, or NULL */
+} Series;
+
+/* Fails if a series of n rows is too long. */
+void series_check_length(Host *host, int64_t n);
+
+/*
+ * Sorts by time, rows of equal time as they came. Returns each position's index in `given`, or NULL
+ * if the series was in order already and `sorted` shares its arrays.
+ */
+int *series_sort(Host *host, const Series *given, Series *sorted);
+
+/* How many leading rows of a sorted series have a time, or need none. */
+int series_timed_rows(const Series *sorted);
+
+#endif

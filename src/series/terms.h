@@ -1,0 +1,16 @@
+/* From options in the data's units to the model's terms. */
+#ifndef MIQPTW_SERIES_TERMS_H
+#define MIQPTW_SERIES_TERMS_H
+
+#include "series/problem.h"
+
+typedef struct Terms {
+    EsocOptions options; /* with the noise and the penalties resolved too */
+    EsocModel model;
+} Terms;
+
+/* `options` are the problem's, perhaps with other numbers. */
+Terms terms_of(Host *host, const SeriesProblem *problem, const EsocOptions *options);
+void terms_free(Host *host, const Terms *terms);
+
+#endif
