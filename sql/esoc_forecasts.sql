@@ -20,19 +20,31 @@ FROM unnest((SELECT esoc_forecast((date '2023-01-01' + i * interval '1 month')::
 SELECT esoc_forecast(5) AS one_row, esoc_forecast(NULL::float8) AS no_reading,
        esoc_forecast(NULL::timestamptz, 5) AS no_time, esoc_forecast(5) FILTER (WHERE false) AS no_rows;
 
+-- Day and week together, scaled by growth; nothing below zero; and the model's own level and slope.
+SELECT max(abs(forecast / truth - 1)) < 0.05 AS near
+FROM (SELECT array_agg(truth ORDER BY i) FILTER (WHERE i >= 576) AS coming,
+             esoc_forecast(ts, truth * (1 + noise(i) / 100), '{"horizon": 168}') FILTER (WHERE i < 576) AS f
+      FROM (SELECT i, ts, (1000 + i) * (2 + sin(i * pi() / 12)) * CASE WHEN extract(isodow FROM ts) > 5 THEN 0.5 ELSE 1 END AS truth
+            FROM load) weekly) s, unnest(f), LATERAL (SELECT coming[step]) c (truth);
+SELECT min(forecast) AS lowest, min(lower_bound) AS lowest_bound
+FROM unnest((SELECT esoc_forecast(205 - 2 * i + noise(i), '{"horizon": 30}' ORDER BY i) FROM generate_series(1, 100) i));
+SELECT step, round(forecast) AS forecast
+FROM unnest((SELECT esoc_forecast(abs(i - 60) * 3, '{"horizon": 2, "mu_slope": 10, "lambda": 4, "shifts": true}' ORDER BY i)
+             FROM generate_series(1, 100) i));
+
 -- The intervals of a random walk widen.
 SELECT f[100].upper_bound - f[100].lower_bound > 4 * (f[1].upper_bound - f[1].lower_bound) AS widening
 FROM (SELECT esoc_forecast(total, '{"horizon": 100}' ORDER BY i) AS f
       FROM (SELECT i, sum(noise(i)) OVER (ORDER BY i) AS total FROM load) walk) s;
 
--- Tuning follows a walk closely and noise hardly at all, keeps what is given, and beats the defaults.
+-- Tuning follows a walk closely and noise hardly at all, keeps what is given, and nearly reaches the least error.
 CREATE TEMP TABLE walk AS SELECT i, noise(i) AS e, sum(noise(i)) OVER (ORDER BY i) AS total FROM generate_series(1, 400) i;
 SELECT 1 / (1 + (on_walk -> 'mu1')::float8) + (on_walk -> 'beta')::float8 > 0.7 AS follows,
        (on_noise -> 'beta')::float8 < 0.1 AS rests, fixed - 'mu1' - 'threshold' AS fixed
 FROM (SELECT esoc_tune(total ORDER BY i) AS on_walk, esoc_tune(e ORDER BY i) AS on_noise,
              esoc_tune(total, '{"beta": 0.25, "season": "none", "horizon": 3}' ORDER BY i) AS fixed FROM walk) t;
-SELECT sum(abs(total - (SELECT (esoc_forecast(total, tuned ORDER BY i))[1].forecast FROM walk WHERE i < w.i)))
-       < sum(abs(total - (SELECT (esoc_forecast(total ORDER BY i))[1].forecast FROM walk WHERE i < w.i))) AS better
+SELECT avg(abs(total - (SELECT (esoc_forecast(total, tuned ORDER BY i))[1].forecast FROM walk WHERE i < w.i)))
+       < 1.05 * avg(abs(e)) AS nearly_the_best
 FROM walk w, (SELECT esoc_tune(total ORDER BY i) AS tuned FROM walk WHERE i <= 200) t WHERE i > 200;
 
 -- The paper's search gives a point of its grid, with under a tenth of the rows flagged.

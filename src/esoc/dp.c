@@ -2,11 +2,6 @@
 
 #include "esoc/search.h"
 
-/* Quantised data is full of ties; this share of a penalty keeps rounding from deciding them. */
-#define TIE_TOLERANCE 1e-12
-/* Bounds are widened by this share, so that no optimum lies on their edge. */
-#define SAFETY 1e-6
-
 /*
  * Bounds the future of every row, whatever kinds the later rows have.
  *
@@ -20,15 +15,15 @@ static void bound_futures(Search *search, float *steepest)
     const EsocModel *model = search->model;
     double slack = model_slack(model);
     Future all_kept = {0, 0};
-    double low = 0;
-    double high = 0;
+    double low = lesser(model->outset.level, 0);
+    double high = greater(model->outset.level, 0);
 
     for (int t = model->n - 1; t >= 0; t--) {
         Row row = model_row(model, slack, t);
         double pull = all_kept.curvature * row.variance;
 
         host_step(search->host, t);
-        steepest[t] = (float)greater(all_kept.curvature * (1 + SAFETY), 1e-30);
+        steepest[t] = (float)greater(all_kept.curvature * (1 + BOUND_SAFETY), 1e-30);
         all_kept = future_before(&row, all_kept, isnan(row.y) ? ROW_MISSING : ROW_KEPT);
         if (isnan(row.y))
             continue;
@@ -41,21 +36,9 @@ static void bound_futures(Search *search, float *steepest)
             high = lesser(row.y + rho * (high - row.y), 1e10 * ESOC_MAX_READING);
         }
     }
-    search->low = low - SAFETY * (high - low + 1);
-    search->high = high + SAFETY * (high - low + 1);
+    search->low = low - BOUND_SAFETY * (high - low + 1);
+    search->high = high + BOUND_SAFETY * (high - low + 1);
     search->steepest = steepest;
-}
-
-/* The least positive lambda, which sets the scale of ties. */
-static double least_lambda_of(const EsocModel *model)
-{
-    const double *lambdas = model->row_lambda ? model->row_lambda : &model->lambda;
-    double least = INFINITY;
-
-    for (int t = 0; t < (model->row_lambda ? model->n : 1); t++)
-        if (lambdas[t] > 0)
-            least = lesser(least, lambdas[t]);
-    return least < INFINITY ? least : 0;
 }
 
 /* Returns the number of shifts in the solution. */
@@ -65,9 +48,9 @@ static int run(Search *search, double shift_penalty, double least_lambda, uint8_
 
     search->shift_penalty = shift_penalty;
     /* The swap behind the cap passes over flagged rows, so their cost must not depend on x. */
-    search->cap = model->mu2 == 0 ? shift_penalty * (1 + SAFETY) : INFINITY;
+    search->cap = model->mu2 == 0 ? shift_penalty * (1 + BOUND_SAFETY) : INFINITY;
     search->tolerance = TIE_TOLERANCE * lesser(least_lambda, shift_penalty);
-    search->best = search->shortlist[0] = (Candidate){past_of_nothing(), NO_EVENT};
+    search->best = search->shortlist[0] = (Candidate){past_at_outset(model), NO_EVENT};
     search->n_shortlisted = 1;
     for (int t = 0; t < model->n;) {
         if (search->cap < INFINITY)
@@ -87,21 +70,13 @@ double esoc_choose_kinds(Host *host, const EsocModel *model, uint8_t *kinds, dou
     Search search = {
         .host = host, .model = model, .history = history_create(host), .forecasts = forecasts};
     float *steepest = HOST_NEW(host, float, model->n);
-    double least_lambda = least_lambda_of(model);
+    double least_lambda = model_least_lambda(model);
+    double penalty =
+        model->mu2 > 0 ? model->shift_penalty : model_first_penalty(model, least_lambda);
 
     bound_futures(&search, steepest);
-    if (model->mu2 > 0 || model->shift_penalty < INFINITY) {
-        run(&search, model->shift_penalty, least_lambda, kinds);
-    } else {
-        /*
-         * Without a cap, one wild reading makes the envelope grow with the series. So allow shifts,
-         * ever dearer: an optimum that uses none is also optimal without them.
-         */
-        double penalty = least_lambda > 0 ? 4 * least_lambda : 1;
-
-        while (run(&search, penalty, least_lambda, kinds) > 0)
-            penalty *= 4;
-    }
+    while (run(&search, penalty, least_lambda, kinds) > 0 && model->shift_penalty == INFINITY)
+        penalty *= 4;
     host_free(host, steepest);
     host_free(host, search.history.events);
     host_free(host, search.envelope.pieces);

@@ -17,12 +17,16 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "core/numbers.h"
+#include "esoc/bowl.h"
 
 /* Scaled readings stay below this, so that their squares vanish against FLAT_VARIANCE. */
 #define ESOC_MAX_READING 1e60
 /* Stands for a level about which nothing is known, without a special case in each formula. */
 #define FLAT_VARIANCE 1e200
+/* Quantised data is full of ties; this share of a penalty keeps rounding from deciding them. */
+#define TIE_TOLERANCE 1e-12
+/* Bounds are widened by this share, so that no optimum lies on their edge. */
+#define BOUND_SAFETY 1e-6
 
 typedef enum RowKind {
     ROW_KEPT,
@@ -42,6 +46,9 @@ typedef struct EsocModel {
     const double *row_lambda; /* [n] in place of lambda, or NULL */
     const float *variance;    /* [n] s_t, or NULL for 1 */
     const float *looseness;   /* [n] mu1 / mu1_t, or NULL for 1 */
+    double mu_slope;          /* above 0 for the model of slope_model.h */
+    const float *steps;       /* [n] its h_t, or NULL for 1 */
+    Bowl outset;              /* the cost of rows before the first; flat if there are none */
 } EsocModel;
 
 /* The model's terms for one row. */
@@ -92,9 +99,39 @@ static inline Row model_row(const EsocModel *model, double slack, int t)
     };
 }
 
+/* The least positive lambda, which sets the scale of ties; 0 if there is none. */
+static inline double model_least_lambda(const EsocModel *model)
+{
+    const double *lambdas = model->row_lambda ? model->row_lambda : &model->lambda;
+    double least = INFINITY;
+
+    for (int t = 0; t < (model->row_lambda ? model->n : 1); t++)
+        if (lambdas[t] > 0)
+            least = lesser(least, lambdas[t]);
+    return least < INFINITY ? least : 0;
+}
+
+/*
+ * Without a cap on costs, one wild reading makes the candidates grow with the series. So a search
+ * allows shifts, ever dearer from this on: an optimum that uses none is also optimal without them.
+ */
+static inline double model_first_penalty(const EsocModel *model, double least_lambda)
+{
+    if (model->shift_penalty < INFINITY)
+        return model->shift_penalty;
+    return least_lambda > 0 ? 4 * least_lambda : 1;
+}
+
 static inline Past past_of_nothing(void)
 {
     return (Past){FLAT_VARIANCE, 0, 0};
+}
+
+static inline Past past_at_outset(const EsocModel *model)
+{
+    return model->outset.ll > 1 / FLAT_VARIANCE
+               ? (Past){1 / model->outset.ll, model->outset.level, 0}
+               : past_of_nothing();
 }
 
 /* The variance of x_t - beta u_t, as the earlier rows see it. */

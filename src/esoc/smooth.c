@@ -26,7 +26,7 @@ static inline Expectation expect(const Row *row, Past before, Future after)
 double esoc_smooth(Host *host, const EsocModel *model, const uint8_t *kinds, Smoothing out)
 {
     double slack = model_slack(model);
-    Past past = past_of_nothing();
+    Past past = past_at_outset(model);
     Future future = {0, 0};
     double objective = 0;
 
@@ -43,9 +43,9 @@ double esoc_smooth(Host *host, const EsocModel *model, const uint8_t *kinds, Smo
     }
     for (int t = model->n - 1; t >= 0; t--) {
         Row row = model_row(model, slack, t);
-        Past before = t == 0 || kinds[t] == ROW_SHIFT
-                          ? past_of_nothing()
-                          : (Past){out.reach[t - 1], out.level[t - 1], 0};
+        Past before = kinds[t] == ROW_SHIFT ? past_of_nothing()
+                      : t == 0              ? past_at_outset(model)
+                                            : (Past){out.reach[t - 1], out.level[t - 1], 0};
         Expectation expectation = expect(&row, before, future);
         double curvature = expectation.curvature;
         double ratio = out.reach[t] * future.curvature;

@@ -13,7 +13,8 @@ typedef struct Smoothing {
     double *cleaned;  /* u_t; may be the model's own y, which is then overwritten */
 } Smoothing;
 
-/* Returns the objective. */
+/* Both return the objective. The second is for a model with a slope. */
 double esoc_smooth(Host *host, const EsocModel *model, const uint8_t *kinds, Smoothing out);
+double slope_smooth(Host *host, const EsocModel *model, const uint8_t *kinds, Smoothing out);
 
 #endif

@@ -5,11 +5,6 @@
 /* Patterns below this share of a series' size are those of its arithmetic. */
 #define DATA_PRECISION 1e-13
 
-static Switch switch_of(bool on)
-{
-    return on ? SWITCH_ON : SWITCH_OFF;
-}
-
 static Estimates estimate_once(Host *host, const Readings *readings, const Choices *asked)
 {
     const Timeline *timeline = &readings->timeline;
@@ -47,15 +42,16 @@ static Estimates estimate_once(Host *host, const Readings *readings, const Choic
                              : 0;
     Moves moves = {readings, rest ? rest : readings->y, NULL, resolution};
     Parts parts = {moves, seasons, levels_of(host, readings, moves.rest, slope)};
-    Variance variance =
-        variance_of(host, &parts, &structure.used, structure.scaling, asked->local_noise);
+    Variance variance = variance_of(host, &parts, &structure.used, structure.scaling,
+                                    asked->local_noise, asked->slope);
 
     levels_free(host, &parts.levels);
     host_free(host, rest);
     if (has_trend)
         host_free(host, seasons);
     return (Estimates){{structure.used, switch_of(has_trend),
-                        switch_of(structure.scaling.exponent > 0), variance.is_local},
+                        switch_of(structure.scaling.exponent > 0),
+                        switch_of(variance.slope_wander > 0), variance.is_local},
                        structure.plan,
                        slope,
                        baseline,

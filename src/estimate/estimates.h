@@ -9,6 +9,7 @@ typedef struct Choices {
     Seasons seasons;
     Switch trend;
     Switch multiplicative;
+    Switch slope;
     bool local_noise;
 } Choices;
 

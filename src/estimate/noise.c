@@ -70,7 +70,7 @@ static double usual_seasonal_step(Host *host, const Parts *parts)
 }
 
 /* Geary's test on the bulk of the moves. Normal noise is measured best by its mean square. */
-static Noise noise_in(Host *host, const double *sizes, int count)
+Noise noise_of_sizes(Host *host, const double *sizes, int count)
 {
     Spread spread = spread_of(host, sizes, count);
     double deviation = spread.peak;
@@ -115,8 +115,8 @@ Noise noise_of(Host *host, const Parts *parts, const float *variance)
 
     Moves moves = moves_under(parts, variance);
     double *sizes = HOST_NEW(host, double, lesser_int(readings->n_rows, SAMPLE));
-    Noise noise =
-        noise_in(host, sizes, moves_sample(host, &moves, 0, readings->n_rows, 1, SAMPLE, sizes));
+    Noise noise = noise_of_sizes(host, sizes,
+                                 moves_sample(host, &moves, 0, readings->n_rows, 1, SAMPLE, sizes));
 
     host_free(host, sizes);
     if (noise.deviation == 0)
@@ -178,18 +178,18 @@ static double seasonal_swing(Host *host, const Parts *parts)
            select_rank(host, sample, count, count / 10);
 }
 
-double noise_margin(Host *host, const Parts *parts, const Noise *noise, const float *variance,
-                    double error)
+double noise_margin(Host *host, const Parts *parts, const Noise *errors, const float *variance)
 {
-    if (noise->heaviness == 0)
+    if (errors->heaviness == 0)
         return 0;
 
+    double error = errors->deviation;
     double beside_events =
         MARGIN_SCALE * error *
         pow(lesser(largest_event(host, parts, variance, error) / error, LARGEST_EVENT),
             MARGIN_POWER);
 
-    return noise->heaviness *
+    return errors->heaviness *
            greater(lesser(beside_events, MARGIN_IN_RANGES * quietest_range(host, &parts->moves)),
                    MARGIN_IN_SWINGS * seasonal_swing(host, parts));
 }

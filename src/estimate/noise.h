@@ -11,14 +11,15 @@ typedef struct Noise {
     double heaviness; /* 0 for normal noise, whatever spikes it has, up to 1 for any other */
 } Noise;
 
+/* Of sizes[count], the sizes of errors in order of time. Its deviation may be 0. */
+Noise noise_of_sizes(Host *host, const double *sizes, int count);
+
 /* variance[n] may be NULL. */
 Noise noise_of(Host *host, const Parts *parts, const float *variance);
 
 /*
- * How far a flag must lie out to count beside the series' own events, or 0. `error` is the
- * deviation of a one-step error.
+ * How far a flag must lie out to count beside the series' own events, or 0.
  */
-double noise_margin(Host *host, const Parts *parts, const Noise *noise, const float *variance,
-                    double error);
+double noise_margin(Host *host, const Parts *parts, const Noise *errors, const float *variance);
 
 #endif

@@ -93,6 +93,22 @@ static void predict_period(Host *host, const Peers *peers, const double *own, do
     host_work(host, peers->n_bins);
 }
 
+/* The median step that a curve's own slope does not explain. */
+static double roughness(Host *host, const double *profile, int n_bins)
+{
+    double sample[SAMPLE];
+    int n_taken = lesser_int(n_bins - 2, SAMPLE);
+    int n_known = 0;
+
+    for (int k = 0; k < n_taken; k++) {
+        const double *three = profile + spread_out(k, n_taken, n_bins - 2);
+
+        sample[n_known] = fabs(three[0] - 2 * three[1] + three[2]) / sqrt(3);
+        n_known += !isnan(sample[n_known]);
+    }
+    return n_known ? select_median(host, sample, n_known) : 0;
+}
+
 /*
  * While each period's peers follow those of the one before, the profile runs on as the readings
  * did. Where they do not, its end is tilted to meet the next period, unless the peers jump there
@@ -117,7 +133,7 @@ static void close_seam(Host *host, const Fold *fold, const Peers *peers, double 
     double seam =
         profile[n_bins] - profile[n_bins - 1] - (count ? select_median(host, jumps, count) : NAN);
 
-    if (fabs(seam) > FAR_APART / 2 * median_distance(host, profile + 2, profile + 1, n_bins - 2))
+    if (fabs(seam) > FAR_APART / 2 * roughness(host, profile, n_bins))
         for (int bin = 0; bin < n_bins; bin++)
             profile[bin] += seam * bin / (n_bins - 1);
 }

@@ -60,18 +60,18 @@ static const int64_t *local_times(Host *host, const Timeline *timeline, const Zo
 }
 
 Readings readings_create(Host *host, const Timeline *timeline, const Zone *zone,
-                         const double *values, int n_known)
+                         const double *values)
 {
     const int64_t *times = timeline->times;
     double *y = HOST_NEW(host, double, timeline->n);
     int32_t *rows = HOST_NEW(host, int32_t, timeline->n);
-    double unit = unit_of(host, values, n_known);
+    double unit = unit_of(host, values, timeline->n);
     double factor = 1 / unit;
     double least = 0;
     int n_rows = 0;
 
     for (int t = 0; t < timeline->n; t++) {
-        bool known = t < n_known && isfinite(values[t]);
+        bool known = isfinite(values[t]);
 
         y[t] = known ? clamp(values[t] * factor, -LARGEST_READING, LARGEST_READING) : NAN;
         least = lesser(y[t], least);

@@ -20,9 +20,8 @@ typedef struct Readings {
     bool non_negative; /* all of them */
 } Readings;
 
-/* Only the first n_known values count as readings. */
 Readings readings_create(Host *host, const Timeline *timeline, const Zone *zone,
-                         const double *values, int n_known);
+                         const double *values);
 void readings_free(Host *host, const Readings *readings);
 
 /* The last n rows alone. It shares all but `rows`, which is the caller's to free. */

@@ -37,8 +37,12 @@ typedef struct ScalingFit {
     double misfit;
 } ScalingFit;
 
+/* `slope` is the drift that the parts lack. With an exponent of 0 only their moves are read. */
+double misfit_under(Host *host, const Parts *parts, double slope, const Yardstick *yardstick,
+                    const Scaling *scaling);
+
 /* The better of the two exponents above 0. */
-ScalingFit scaling_fit(Host *host, const Parts *parts, const Yardstick *yardstick);
+ScalingFit scaling_fit(Host *host, const Parts *parts, double slope, const Yardstick *yardstick);
 
 /*
  * The share of the expected reading to which the series ordinarily dips, or 0 if it comes near

@@ -7,22 +7,6 @@
 #define MOST_TRIAL_ROWS 100000
 #define TRIAL_WEEKS 4
 
-static double additive_misfit(Host *host, const Readings *readings, const double *rest,
-                              const Yardstick *yardstick)
-{
-    double *listed = HOST_NEW(host, double, readings->n_rows);
-
-    for (int k = 0; k < readings->n_rows; k++) {
-        listed[k] = rest[readings->rows[k]];
-        host_step(host, k);
-    }
-
-    double misfit = misfit_of(host, yardstick, listed, NULL, readings->n_rows);
-
-    host_free(host, listed);
-    return misfit;
-}
-
 /*
  * `additive` is the rival, or NULL if there is none. A series that stays well clear of zero
  * is taken to scale unless it shows otherwise, so that a fall to zero is seen. Others need
@@ -38,13 +22,15 @@ static Scaling choose_scaling(Host *host, const Readings *readings, const Season
     Parts parts = {
         {readings, scaled->rest, NULL, 0}, seasons, levels_of(host, readings, scaled->rest, slope)};
     Yardstick yardstick = yardstick_of(host, &parts.moves);
-    ScalingFit fit = scaling_fit(host, &parts, &yardstick);
+    ScalingFit fit = scaling_fit(host, &parts, slope, &yardstick);
 
     if (additive) {
         double toll = ordinary_dip(host, &parts) > 0 ? -CLEAR_GAIN
                                                      : SCALING_TOLL * readings->n_rows + CLEAR_GAIN;
 
-        if (!(fit.misfit + toll < additive_misfit(host, readings, additive->rest, &yardstick)))
+        if (!(fit.misfit + toll <
+              misfit_under(host, &(Parts){.moves = {readings, additive->rest, NULL, 0}}, slope,
+                           &yardstick, &NO_SCALING)))
             fit.scaling = NO_SCALING;
     }
     levels_free(host, &parts.levels);

@@ -4,13 +4,7 @@
 
 #include "estimate/baseline.h"
 #include "estimate/scaling.h"
-
-typedef enum Switch {
-    SWITCH_AUTO, /* not chosen by the caller */
-    SWITCH_OFF,
-    SWITCH_ON,
-    SWITCH_FROM_DATA,
-} Switch;
+#include "estimate/switch.h"
 
 typedef struct Structure {
     SeasonPlan plan;

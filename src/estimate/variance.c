@@ -1,10 +1,13 @@
 #include "estimate/variance.h"
 
 #include "estimate/jitter.h"
+#include "estimate/slope.h"
 #include "estimate/wander.h"
 
 /* The noise of n readings may be understated by this over n. */
 #define FEW_ROWS 4
+/* A slope then adapts within some tens of rows. A stiffer one leaves many more candidates. */
+#define LEAST_SLOPE_WANDER 1e-5
 
 static float *or_ones(Host *host, float *variance, int n)
 {
@@ -88,14 +91,14 @@ static float *greater_of(Host *host, const float *a, double factor, const float 
 }
 
 /* Jitter is known first, so that it does not pass for the noise of its whole hour. */
-static void add_phases_and_regimes(Host *host, const Parts *parts, const Seasons *seasons,
+static void add_phases_and_regimes(Host *host, Moves moves, const Seasons *seasons,
                                    const Jitter *jitter, Variance *variance)
 {
-    const Readings *readings = parts->moves.readings;
+    const Readings *readings = moves.readings;
     int n = readings->timeline.n;
     float *with_jitter = greater_of(host, variance->rows, 1, jitter->rows, n);
-    Moves moves = moves_under(parts, with_jitter ? with_jitter : variance->rows);
 
+    moves.variance = with_jitter ? with_jitter : variance->rows;
     variance->by_phase = noise_by_phase(host, &moves, seasons);
     host_free(host, with_jitter);
     if (variance->by_phase.count > 0) {
@@ -115,24 +118,24 @@ static void add_phases_and_regimes(Host *host, const Parts *parts, const Seasons
     variance->is_local = variance->by_phase.count > 0 || regimes.count > 0;
 }
 
-static void add_jitter(Host *host, const Jitter *jitter, int n, Variance *variance)
+static void add_jitter(Host *host, const Jitter *jitter, int n, double deviation,
+                       Variance *variance)
 {
     float *without = variance->rows;
 
-    variance->rows = greater_of(
-        host, without, square(jitter->deviation / variance->noise.deviation), jitter->rows, n);
+    variance->rows =
+        greater_of(host, without, square(jitter->deviation / deviation), jitter->rows, n);
     variance->is_local = true;
     host_free(host, without);
 }
 
 /* A flag must clear both the local noise and the margin, so the one does not multiply the other. */
-static void add_margin(Host *host, const Parts *parts, Variance *variance)
+static void add_margin(Host *host, const Parts *parts, const Noise *errors, Variance *variance)
 {
     const Readings *readings = parts->moves.readings;
-    double error = variance->noise.deviation * error_over_noise(variance->wander);
+    double error = errors->deviation;
     double by_noise = error * (1 + (double)FEW_ROWS / greater_int(readings->n_rows, 1));
-    double by_margin =
-        noise_margin(host, parts, &variance->noise, variance->rows, error) / DEFAULT_THRESHOLD;
+    double by_margin = noise_margin(host, parts, errors, variance->rows) / DEFAULT_THRESHOLD;
 
     variance->unit = greater(by_noise, by_margin);
     variance->least = square(by_margin / variance->unit);
@@ -146,27 +149,73 @@ static void add_margin(Host *host, const Parts *parts, Variance *variance)
     }
 }
 
+/* From 0 to 1. Heavy tails are sharp turns as large as a curve's moves, and seams come close. */
+static double sharpness(const Parts *parts, const Noise *errors)
+{
+    return greater(errors->heaviness, parts->seasons ? 0.5 : 0);
+}
+
+/* Sets the wander of the level and of any slope, and returns the errors one step ahead. */
+static Noise add_wander(Host *host, const Parts *parts, Switch slope, SlopeTrial trial,
+                        Variance *variance)
+{
+    Noise errors = variance->noise;
+
+    variance->wander = wander_of(host, parts, &variance->noise, variance->rows);
+    errors.deviation *= error_over_noise(variance->wander);
+    if (trial.is_better) {
+        variance->wander = trial.wander;
+        variance->slope_wander = trial.slope_wander;
+        trial.errors.deviation *= pow(greater(errors.deviation / trial.errors.deviation, 1),
+                                      sharpness(parts, &trial.errors));
+        return trial.errors;
+    }
+    /* A slope that is asked for, and does not help, moves the level little more than it wanders. */
+    if (slope == SWITCH_ON)
+        variance->slope_wander =
+            greater(lesser(trial.slope_wander, square(variance->wander / 4)), LEAST_SLOPE_WANDER);
+    return errors;
+}
+
 Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Scaling scaling,
-                     bool local)
+                     bool local, Switch slope)
 {
     Variance variance = {.scaling = scaling, .latest_regime = 1};
 
     if (scaling.exponent > 0)
         variance.rows = by_level(host, parts, &scaling);
+    variance.noise = noise_of(host, parts, variance.rows);
 
+    SlopeTrial trial = slope == SWITCH_OFF
+                           ? (SlopeTrial){0}
+                           : slope_trial(host, parts, &variance.noise, variance.rows);
     Jitter jitter =
         local ? jitter_of(host, parts, seasons, variance.rows) : (Jitter){NULL, 0, false};
 
     variance.daily_jitter = jitter.is_daily;
-    if (local)
-        add_phases_and_regimes(host, parts, seasons, &jitter, &variance);
-    variance.noise = noise_of(host, parts, variance.rows);
-    variance.wander = wander_of(host, parts, &variance.noise, variance.rows);
+    if (local) {
+        Moves moves = parts->moves;
+        double *straight = trial.is_better ? slope_straighten(host, &moves) : NULL;
+
+        moves.rest = straight ? straight : moves.rest;
+        add_phases_and_regimes(host, moves, seasons, &jitter, &variance);
+        host_free(host, straight);
+    }
+    if (variance.is_local) {
+        variance.noise = noise_of(host, parts, variance.rows);
+        if (trial.is_better)
+            trial = slope_trial(host, parts, &variance.noise, variance.rows);
+    }
+
+    Noise errors = add_wander(host, parts, slope, trial, &variance);
+
     if (jitter.rows)
-        add_jitter(host, &jitter, parts->moves.readings->timeline.n, &variance);
+        add_jitter(host, &jitter, parts->moves.readings->timeline.n,
+                   lesser(errors.deviation, variance.noise.deviation), &variance);
     host_free(host, jitter.rows);
-    add_margin(host, parts, &variance);
-    if (local)
+    add_margin(host, parts, &errors, &variance);
+    /* A slope that leaves normal errors follows every curve by itself. */
+    if (local && (!trial.is_better || sharpness(parts, &errors) >= 0.5))
         variance.extra_wander =
             local_wander(host, parts, &variance.noise, variance.rows, variance.wander);
     variance.is_local |= variance.extra_wander != NULL;

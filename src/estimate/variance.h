@@ -6,6 +6,7 @@
 #include "estimate/local_noise.h"
 #include "estimate/noise.h"
 #include "estimate/scaling.h"
+#include "estimate/switch.h"
 
 /* An outlier lies this many units out, unless the caller says otherwise. */
 #define DEFAULT_THRESHOLD 6
@@ -21,6 +22,7 @@ typedef struct Variance {
     Noise noise;
     double unit;         /* of the threshold, where the variance is 1 */
     double wander;       /* as in wander.h */
+    double slope_wander; /* likewise for the slope; 0 without one */
     float *rows;         /* [n] each one's variance, or NULL if they are all 1 */
     float *extra_wander; /* [n] or NULL */
     Dip *dips;
@@ -38,7 +40,7 @@ typedef struct Variance {
 } Variance;
 
 Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Scaling scaling,
-                     bool local);
+                     bool local, Switch slope);
 void variance_free(Host *host, const Variance *variance);
 
 #endif

@@ -23,7 +23,7 @@
 #define SQUARE_AT_SHARE 1.074
 #define SHARE 0.7
 /* Chance can raise a variance that is read from k differences by this over the root of k. */
-#define CHANCE 6
+#define CHANCE 8
 #define NEIGHBOURS 7
 /* The same for so few, which are read at every stretch, and so have many tries. */
 #define LOCAL_CHANCE 7

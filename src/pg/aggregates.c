@@ -5,8 +5,10 @@
 #include "funcapi.h"
 #include "utils/lsyscache.h"
 
+#include "series/events.h"
 #include "series/tune.h"
 #include "pg/esoc_options.h"
+#include "pg/events.h"
 #include "pg/forecasts.h"
 
 #define FIRST_CAPACITY 32
@@ -76,6 +78,16 @@ SQL_FUNCTION(esoc_flags_final)
     Points points = points_fit(&host, collected(fcinfo));
 
     PG_RETURN_ARRAYTYPE_P(points_flagged(&host, &points, result_type(fcinfo, point_type)));
+}
+
+SQL_FUNCTION(esoc_events_final)
+{
+    Host host = backend_host(CurrentMemoryContext);
+    Points points = points_fit(&host, collected(fcinfo));
+    Incidents incidents = esoc_find_events(&host, &points.fit);
+
+    PG_RETURN_ARRAYTYPE_P(
+        events_array(&incidents, points.fit.series.times != NULL, result_type(fcinfo, event_type)));
 }
 
 static RecordType *model_type(Oid type)

@@ -1,12 +1,14 @@
 #include "pg/esoc_options.h"
 
 #include "series/forecast.h"
+#include "pg/events.h"
 #include "pg/option.h"
 #include "pg/season_options.h"
 
 /* The index of each word is its value in the enum; 0 stands for no choice. */
 static const char *const directions[] = {NULL, "both", "up", "down"};
 static const char *const criteria[] = {NULL, "forecast", "paper"};
+static const char *const forecasters[] = {NULL, "blend", "level"};
 static const char *const scalings[] = {NULL, "additive", "multiplicative", "auto"};
 
 static void read_switch(const OptionSpec *spec, const JsonbValue *value, void *field)
@@ -45,10 +47,37 @@ static void read_criterion(const OptionSpec *spec, const JsonbValue *value, void
         read_word(spec, value, criteria, lengthof(criteria), "\"forecast\" or \"paper\"");
 }
 
+static void read_forecast_by(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    *(ForecastBy *)field =
+        read_word(spec, value, forecasters, lengthof(forecasters), "\"blend\" or \"level\"");
+}
+
 static void read_scaling(const OptionSpec *spec, const JsonbValue *value, void *field)
 {
     *(Switch *)field = read_word(spec, value, scalings, lengthof(scalings),
                                  "\"additive\", \"multiplicative\" or \"auto\"");
+}
+
+static void read_events(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    EventKinds *events = field;
+    JsonbValue element = *value;
+    JsonbIterator *elements = json_is_array(value) ? json_iterate(value) : NULL;
+
+    events->chosen = true;
+    for (bool more = !elements || json_next(&elements, &element); more;
+         more = elements && json_next(&elements, &element)) {
+        int kind = 0;
+
+        while (kind < EVENT_KINDS && !json_is_string(&element, event_names[kind]))
+            kind++;
+        if (kind == EVENT_KINDS)
+            option_reject(spec, &element,
+                          "an array of \"outlier\", \"shift\", \"ramp\", \"flat\", \"scatter\" and "
+                          "\"silence\"");
+        events->kinds |= 1U << kind;
+    }
 }
 
 static void read_lambda(const OptionSpec *spec, const JsonbValue *value, void *field)
@@ -76,6 +105,7 @@ static const OptionSpec specs[] = {
     {"beta", option_read_number, FIELD(beta), {0, 1, .excludes_high = true}},
     {"mu1", option_read_number, FIELD(mu1), {.low = 0, .high = 1e15}},
     {"mu2", option_read_number, FIELD(mu2), {.low = 0, .high = 1e15}},
+    {"mu_slope", option_read_number, FIELD(mu_slope), {.low = 1e-6, .high = 1e15}},
     {"lambda", read_lambda, 0, {.low = 0, .high = INFINITY}},
     {"noise", option_read_number, FIELD(noise), {0, INFINITY, .excludes_low = true}},
     {"local_noise", read_switch, .offset = FIELD(local_noise)},
@@ -84,11 +114,14 @@ static const OptionSpec specs[] = {
     {"season", option_read_seasons, .offset = FIELD(seasons)},
     {"timezone", option_read_zone, .offset = FIELD(zone)},
     {"trend", read_trend, .offset = FIELD(trend)},
+    {"slope", read_switch, .offset = FIELD(slope)},
     {"scaling", read_scaling, .offset = FIELD(multiplicative)},
     {"gaps", read_switch, .offset = FIELD(gaps)},
     {"direction", read_direction, .offset = FIELD(direction)},
     {"min_change", option_read_number, FIELD(min_change), {.low = 0, .high = INFINITY}},
+    {"events", read_events, .offset = FIELD(events)},
     {"horizon", option_read_number, FIELD(horizon), {1, ESOC_MAX_HORIZON, .whole = true}},
+    {"forecast_by", read_forecast_by, .offset = FIELD(forecast_by)},
     {"criterion", read_criterion, .offset = FIELD(criterion)},
 };
 
@@ -121,6 +154,16 @@ static void put_lambda(JsonbParseState **state, const EsocOptions *options)
     }
 }
 
+static void put_events(JsonbParseState **state, EventKinds events)
+{
+    json_put_key(state, "events");
+    pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
+    for (int kind = 0; kind < EVENT_KINDS; kind++)
+        if (events.kinds >> kind & 1)
+            json_put_string(state, NULL, event_names[kind]);
+    pushJsonbValue(state, WJB_END_ARRAY, NULL);
+}
+
 Jsonb *esoc_options_to_jsonb(const EsocOptions *options)
 {
     JsonbParseState *state = json_begin_object();
@@ -143,5 +186,9 @@ Jsonb *esoc_options_to_jsonb(const EsocOptions *options)
         json_put_string(&state, "scaling", scalings[options->multiplicative]);
     if (options->direction)
         json_put_string(&state, "direction", directions[options->direction]);
+    if (options->forecast_by)
+        json_put_string(&state, "forecast_by", forecasters[options->forecast_by]);
+    if (options->events.chosen)
+        put_events(&state, options->events);
     return json_end_object(&state);
 }

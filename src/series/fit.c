@@ -1,6 +1,7 @@
 #include "series/fit.h"
 
 #include "esoc/dp.h"
+#include "esoc/slope_dp.h"
 
 /* Whether the caller wants to hear of a change of this size, in the model's units. */
 static bool is_wanted(const EsocFit *fit, double change)
@@ -22,6 +23,7 @@ static void choose_reports(Host *host, EsocFit *fit)
         double value = fit->series.values[t];
 
         host_step(host, t);
+        fit->solved_kinds[t] = fit->kinds[t];
         if (fit->kinds[t] == ROW_KEPT || isnan(value))
             continue;
 
@@ -31,36 +33,60 @@ static void choose_reports(Host *host, EsocFit *fit)
         double change = kind == ROW_SHIFT ? level[t] - level[greater_int(t - 1, 0)]
                                           : y - fit->smoothing.expected[t];
 
+        fit->solved_kinds[t] = kind;
         fit->kinds[t] = is_wanted(fit, change) ? kind : ROW_KEPT;
         fit->n_outliers += fit->kinds[t] == ROW_OUTLIER;
         fit->n_shifts += fit->kinds[t] == ROW_SHIFT;
     }
 }
 
-EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *options)
+/* Returns false if a slope that the caller did not ask for proves too costly. */
+static bool solve(Host *host, const EsocModel *model, bool may_give_up, EsocFit *fit)
 {
-    int n = series_timed_rows(series);
-    EsocFit fit = {.series = *series, .n_fitted = n};
+    int n = model->n;
+    bool has_slope = model->mu_slope > 0;
 
-    fit.problem = series_problem(host, series, options, n);
-    fit.options = fit.problem.options;
-    if (n == 0)
-        return fit;
-
-    Terms terms = terms_of(host, &fit.problem, &fit.options);
-
-    fit.options = terms.options;
-    fit.kinds = HOST_NEW(host, uint8_t, n);
-    esoc_choose_kinds(host, &terms.model, fit.kinds, NULL);
+    fit->kinds = HOST_NEW(host, uint8_t, 2 * n);
+    fit->solved_kinds = fit->kinds + n;
+    if (!has_slope)
+        esoc_choose_kinds(host, model, fit->kinds, NULL);
+    else if (isnan(slope_choose_kinds(host, model, may_give_up, fit->kinds, (Foresight){0})))
+        return false;
 
     double *memory = HOST_NEW(host, double, 3 * n);
 
-    fit.smoothing = (Smoothing){memory, memory + n, memory + 2 * n, fit.problem.y};
-    fit.objective = esoc_smooth(host, &terms.model, fit.kinds, fit.smoothing) * fit.problem.scale *
-                    fit.problem.scale;
-    terms_free(host, &terms);
-    choose_reports(host, &fit);
-    return fit;
+    fit->smoothing = (Smoothing){memory, memory + n, memory + 2 * n, fit->problem.y};
+    fit->objective =
+        (has_slope ? slope_smooth : esoc_smooth)(host, model, fit->kinds, fit->smoothing) *
+        fit->problem.scale * fit->problem.scale;
+    choose_reports(host, fit);
+    return true;
+}
+
+EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *given)
+{
+    EsocOptions options = *given;
+
+    for (;; options.slope = SWITCH_OFF) {
+        int n = series_timed_rows(series);
+        EsocFit fit = {.series = *series, .n_fitted = n};
+
+        fit.problem = series_problem(host, series, &options);
+        fit.options = fit.problem.options;
+        if (n == 0)
+            return fit;
+
+        Terms terms = terms_of(host, &fit.problem, &fit.options);
+
+        fit.options = terms.options;
+
+        bool solved = solve(host, &terms.model, esoc_with_defaults(given).slope != SWITCH_ON, &fit);
+
+        terms_free(host, &terms);
+        if (solved)
+            return fit;
+        esoc_fit_free(host, &fit);
+    }
 }
 
 void esoc_fit_free(Host *host, EsocFit *fit)

@@ -15,7 +15,8 @@ typedef struct EsocFit {
     /* For esoc_point(). */
     int n_fitted;
     SeriesProblem problem;
-    uint8_t *kinds; /* as reported */
+    uint8_t *kinds;        /* as reported */
+    uint8_t *solved_kinds; /* whatever the caller wants to hear of */
     Smoothing smoothing;
 } EsocFit;
 

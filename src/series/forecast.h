@@ -3,16 +3,10 @@
 #define MIQPTW_SERIES_FORECAST_H
 
 #include "series/options.h"
+#include "series/prediction.h"
 #include "series/series.h"
 
 #define ESOC_MAX_HORIZON 1000000
-
-/* NaN where the series says too little. */
-typedef struct Forecast {
-    double value;
-    double lower_bound;
-    double upper_bound;
-} Forecast;
 
 /*
  * Returns forecasts[horizon]. The series is sorted, all its rows are timed, and the last `horizon`

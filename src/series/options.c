@@ -13,6 +13,7 @@ EsocOptions esoc_no_options(void)
         .beta = NAN,
         .mu1 = NAN,
         .mu2 = NAN,
+        .mu_slope = NAN,
         .noise = NAN,
         .lambda = NAN,
         .shift_penalty = NAN,
@@ -23,7 +24,17 @@ EsocOptions esoc_no_options(void)
 
 static Switch unless_auto(Switch given, bool otherwise)
 {
-    return given != SWITCH_AUTO ? given : otherwise ? SWITCH_ON : SWITCH_OFF;
+    return given != SWITCH_AUTO ? given : switch_of(otherwise);
+}
+
+/* The slope's trial says nothing about a smoothing that the caller has chosen. */
+static Switch slope_setting(const EsocOptions *given)
+{
+    if (given->slope == SWITCH_ON || given->slope == SWITCH_OFF)
+        return given->slope;
+    if (!isnan(given->mu_slope))
+        return SWITCH_ON;
+    return esoc_has_smoothing(given) || given->mu2 > 0 ? SWITCH_OFF : SWITCH_FROM_DATA;
 }
 
 EsocOptions esoc_with_defaults(const EsocOptions *given)
@@ -34,7 +45,8 @@ EsocOptions esoc_with_defaults(const EsocOptions *given)
     options.threshold = given_or(given->threshold, DEFAULT_THRESHOLD);
     options.beta = given_or(given->beta, printed ? PRINTED_MODEL_BETA : 0);
     options.mu1 = given_or(given->mu1, printed ? PAPER_MU1 : NAN);
-    options.mu2 = given_or(given->mu2, printed ? PAPER_MU2 : 0);
+    options.slope = slope_setting(given);
+    options.mu2 = given_or(given->mu2, printed && options.slope == SWITCH_OFF ? PAPER_MU2 : 0);
     options.shifts = unless_auto(given->shifts, !printed || !isnan(given->shift_penalty));
     options.gaps = unless_auto(given->gaps, !printed);
     options.local_noise = unless_auto(given->local_noise, !printed && isnan(given->noise));

@@ -20,11 +20,23 @@ typedef enum Criterion {
     CRITERION_PAPER,
 } Criterion;
 
+typedef enum ForecastBy {
+    FORECAST_BY_UNCHOSEN,
+    FORECAST_BY_BLEND,
+    FORECAST_BY_LEVEL,
+} ForecastBy;
+
+typedef struct EventKinds {
+    bool chosen;
+    unsigned kinds; /* a bit for each */
+} EventKinds;
+
 typedef struct EsocOptions {
     double threshold;
     double beta;
     double mu1;
     double mu2;
+    double mu_slope;
     double noise;
     double lambda;
     const double *row_lambda; /* [n_row_lambda] in the order of the series, or NULL */
@@ -35,11 +47,14 @@ typedef struct EsocOptions {
     Zone zone;
     Switch trend;
     Switch multiplicative; /* the option "scaling" */
+    Switch slope;
     Switch gaps;
     Switch local_noise;
     Direction direction;
     double min_change;
+    EventKinds events;
     double horizon;
+    ForecastBy forecast_by;
     Criterion criterion;
 } EsocOptions;
 
@@ -49,6 +64,19 @@ EsocOptions esoc_no_options(void);
 static inline bool esoc_is_printed_model(const EsocOptions *options)
 {
     return options->row_lambda || !isnan(options->lambda);
+}
+
+/* Whether the caller has chosen how the level moves. */
+static inline bool esoc_has_smoothing(const EsocOptions *options)
+{
+    return esoc_is_printed_model(options) || !isnan(options->beta) || !isnan(options->mu1) ||
+           !isnan(options->mu_slope);
+}
+
+static inline bool esoc_forecasts_by_level(const EsocOptions *options)
+{
+    return options->forecast_by ? options->forecast_by == FORECAST_BY_LEVEL
+                                : esoc_has_smoothing(options);
 }
 
 /* Settles every choice that does not depend on the data. */

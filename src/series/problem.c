@@ -24,12 +24,13 @@ static double centre_of(Host *host, const double *values, int n)
 
 /* The scale is a power of two, which rounds nothing, so resolved options give the same fit again.
  */
-static void scale_rows(Host *host, SeriesProblem *problem, const double *values, double unit)
+static void scale_rows(Host *host, SeriesProblem *problem, const double *values, double drift)
 {
     double centre = HEADROOM * problem->centre;
     double factor = 1 / (HEADROOM * problem->scale);
-    double per_unit = lesser(unit / problem->scale, 1e150);
+    double per_unit = lesser(problem->unit / problem->scale, 1e150);
 
+    problem->drift = drift * per_unit;
     for (int t = 0; t < problem->timeline.n; t++) {
         double y = (HEADROOM * values[t] - centre) * factor;
 
@@ -58,6 +59,10 @@ void esoc_check_options(Host *host, const Series *series, const EsocOptions *opt
         host_fail(host, STATUS_INVALID_INPUT, "option \"lambda\" must have one element per row",
                   NULL, "It has %d elements and the series has %d rows.", options->n_row_lambda,
                   series->n);
+    if (options->mu2 > 0 && esoc_with_defaults(options).slope == SWITCH_ON)
+        host_fail(host, STATUS_INVALID_INPUT, "option \"mu2\" must be 0 with a slope",
+                  "Leave \"mu2\" out, or set \"slope\" to false.", "The value given is %g.",
+                  options->mu2);
     for (int k = 0; k < options->seasons.count; k++)
         if (options->seasons.list[k].by_time && !series->times)
             host_fail(host, STATUS_INVALID_INPUT, "option \"season\" needs timestamps",
@@ -71,25 +76,28 @@ static EsocOptions resolve(Host *host, EsocOptions options, const Timeline *time
     options.seasons = estimates->choices.seasons;
     options.trend = estimates->choices.trend;
     options.multiplicative = estimates->choices.multiplicative;
-    options.local_noise = estimates->choices.local_noise ? SWITCH_ON : SWITCH_OFF;
-    options.gaps = options.gaps == SWITCH_ON && has_gaps(host, timeline) ? SWITCH_ON : SWITCH_OFF;
+    options.local_noise = switch_of(estimates->choices.local_noise);
+    options.gaps = switch_of(options.gaps == SWITCH_ON && has_gaps(host, timeline));
     options.mu1 = given_or(options.mu1, 1 / estimates->variance.wander);
+    options.slope = estimates->choices.slope;
+    options.mu_slope = options.slope == SWITCH_ON
+                           ? given_or(options.mu_slope, 1 / estimates->variance.slope_wander)
+                           : NAN;
     return options;
 }
 
-SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given,
-                             int n_known)
+SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given)
 {
     esoc_check_options(host, series, given);
 
     int n = series_timed_rows(series);
     Timeline timeline = timeline_create(host, series->times, n);
     EsocOptions options = esoc_with_defaults(given);
-    Readings readings = readings_create(host, &timeline, &options.zone, series->values, n_known);
+    Readings readings = readings_create(host, &timeline, &options.zone, series->values);
     Estimates estimates =
         estimates_of(host, &readings,
                      &(Choices){options.seasons, options.trend, options.multiplicative,
-                                options.local_noise == SWITCH_ON});
+                                options.slope, options.local_noise == SWITCH_ON});
     double deviation = estimates.variance.noise.deviation * readings.unit;
 
     readings_free(host, &readings);
@@ -99,6 +107,7 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
         .options = resolve(host, options, &timeline, &estimates),
         .centre = centre_of(host, series->values, n),
         .scale = ldexp(1, ilogb(clamp(deviation, 1e-290, 1e300))),
+        .unit = readings.unit,
         .noise = clamp(estimates.variance.unit * readings.unit, DBL_MIN, DBL_MAX),
         .y = HOST_NEW(host, double, n),
         .baseline = estimates.baseline,
@@ -107,7 +116,7 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
                         (estimates.plan.count > 0 || estimates.choices.multiplicative == SWITCH_ON),
     };
 
-    scale_rows(host, &problem, series->values, readings.unit);
+    scale_rows(host, &problem, series->values, estimates.slope);
     return problem;
 }
 

@@ -12,6 +12,9 @@ typedef struct SeriesProblem {
     EsocOptions options; /* with all but the penalties resolved */
     double centre;
     double scale;
+    double unit;      /* of the estimates */
+    double drift;     /* of the baseline, per usual step */
+    int64_t n_before; /* rows that an earlier call has settled */
     double noise;     /* the threshold's unit as estimated, in the data's units */
     double *y;        /* NaN where missing or beyond ESOC_MAX_READING */
     double *baseline; /* or NULL */
@@ -22,10 +25,15 @@ typedef struct SeriesProblem {
 /* Fails if the options do not suit the series. series_problem() does this too. */
 void esoc_check_options(Host *host, const Series *series, const EsocOptions *options);
 
-/* The series must be sorted. The estimates come from its first n_known rows alone. */
-SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given,
-                             int n_known);
+/* The series must be sorted. */
+SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given);
 void series_problem_free(Host *host, const SeriesProblem *problem);
+
+/* The part of a row's baseline that is no season. */
+static inline double problem_drift_at(const SeriesProblem *problem, int t)
+{
+    return problem->drift != 0 ? problem->drift * timeline_distance(&problem->timeline, 0, t) : 0;
+}
 
 static inline double scaled_reading(const SeriesProblem *problem, double value)
 {

@@ -1,5 +1,7 @@
 #include "series/terms.h"
 
+#include "esoc/slope_model.h"
+
 /* A shift costs this many outliers, so a step counts once it has lasted three rows. */
 #define SHIFT_PENALTY_IN_LAMBDAS 2.5
 /* Dearer than keeping any series of readings below ESOC_MAX_READING. */
@@ -9,6 +11,7 @@
 /* Unseen, the level may also drift, by about this many noise units a step. */
 #define UNSEEN_DRIFT 0.1
 #define MOST_LOOSENESS 1e30
+#define MOST_STEPS 1e6
 
 static double scaled_cost(const SeriesProblem *problem, double cost)
 {
@@ -26,7 +29,9 @@ static double unscaled_cost(const SeriesProblem *problem, double cost)
 static void set_lambda(Host *host, const SeriesProblem *problem, EsocOptions *options,
                        EsocModel *model)
 {
-    double per_variance = square(options->threshold) * model_error_weight(model);
+    double per_variance =
+        square(options->threshold) *
+        (model->mu_slope > 0 ? slope_error_weight(model) : model_error_weight(model));
 
     if (options->row_lambda) {
         double *row_lambda = HOST_NEW(host, double, model->n);
@@ -75,6 +80,13 @@ static void set_shift_penalty(const SeriesProblem *problem, EsocOptions *options
     }
 }
 
+static double rows_skipped(const SeriesProblem *problem, int t)
+{
+    return t > 0 && problem->options.gaps == SWITCH_ON && timeline_is_gap(&problem->timeline, t)
+               ? timeline_distance(&problem->timeline, t - 1, t) - 1
+               : 0;
+}
+
 /* The level wanders over a gap as it would over as many missing rows. */
 static void set_looseness(Host *host, const SeriesProblem *problem, EsocModel *model)
 {
@@ -83,17 +95,27 @@ static void set_looseness(Host *host, const SeriesProblem *problem, EsocModel *m
     float *looseness = HOST_NEW(host, float, model->n);
 
     for (int t = 0; t < model->n; t++) {
-        double skipped =
-            t > 0 && problem->options.gaps == SWITCH_ON && timeline_is_gap(&problem->timeline, t)
-                ? timeline_distance(&problem->timeline, t - 1, t) - 1
-                : 0;
+        double skipped = rows_skipped(problem, t);
         double variance = skipped * per_step + square(skipped * UNSEEN_DRIFT) +
                           (problem->variance.extra_wander ? problem->variance.extra_wander[t] : 0);
 
+        if (model->mu_slope > 0 && skipped > 0)
+            variance += skipped * (skipped + 1) * (2 * skipped + 1) / (6 * model->mu_slope);
         looseness[t] = (float)lesser(1 + variance / slack, MOST_LOOSENESS);
         host_step(host, t);
     }
     model->looseness = looseness;
+}
+
+static void set_steps(Host *host, const SeriesProblem *problem, EsocModel *model)
+{
+    float *steps = HOST_NEW(host, float, model->n);
+
+    for (int t = 0; t < model->n; t++) {
+        steps[t] = (float)lesser(1 + rows_skipped(problem, t), MOST_STEPS);
+        host_step(host, t);
+    }
+    model->steps = steps;
 }
 
 Terms terms_of(Host *host, const SeriesProblem *problem, const EsocOptions *options)
@@ -106,6 +128,7 @@ Terms terms_of(Host *host, const SeriesProblem *problem, const EsocOptions *opti
                        .mu1 = options->mu1,
                        .mu2 = options->mu2 < NEGLIGIBLE_MU2 ? 0 : options->mu2,
                        .variance = problem->variance.rows,
+                       .mu_slope = given_or(options->mu_slope, 0),
                    }};
 
     set_lambda(host, problem, &terms.options, &terms.model);
@@ -114,6 +137,8 @@ Terms terms_of(Host *host, const SeriesProblem *problem, const EsocOptions *opti
     set_shift_penalty(problem, &terms.options, &terms.model);
     if (options->gaps == SWITCH_ON || problem->variance.extra_wander)
         set_looseness(host, problem, &terms.model);
+    if (options->gaps == SWITCH_ON && terms.model.mu_slope > 0)
+        set_steps(host, problem, &terms.model);
     return terms;
 }
 
@@ -121,4 +146,5 @@ void terms_free(Host *host, const Terms *terms)
 {
     host_free(host, (void *)terms->model.row_lambda);
     host_free(host, (void *)terms->model.looseness);
+    host_free(host, (void *)terms->model.steps);
 }

@@ -29,14 +29,24 @@ $$;
 SELECT call, ms[i] AS ms, round(ms[i] / ms[1], 2) AS "times lag()"
 FROM best_ms(7, windowed('lag(value)', 'rows_1e6'), windowed('esoc(value)', 'rows_1e6'),
              windowed('esoc(ts, value)', 'rows_1e6'),
-             'SELECT cardinality(esoc_detect(value ORDER BY ts)) FROM rows_1e6') ms,
-     unnest(ARRAY['lag(value)', 'esoc(value)', 'esoc(ts, value)', 'esoc_detect(value)'])
+             'SELECT cardinality(esoc_detect(value ORDER BY ts)) FROM rows_1e6',
+             'SELECT cardinality(esoc_events(ts, value ORDER BY ts)) FROM rows_1e6',
+             windowed($$esoc(value, '{"slope": true}')$$, 'rows_1e6')) ms,
+     unnest(ARRAY['lag(value)', 'esoc(value)', 'esoc(ts, value)', 'esoc_detect(value)', 'esoc_events(ts, value)', 'with a slope'])
          WITH ORDINALITY c (call, i);
 
 \echo Ten times the rows
 SELECT 10 ^ (4 + i) AS rows, ms[i] AS ms, round(ms[i] / ms[i - 1], 1) AS "times the row above"
 FROM best_ms(3, windowed('esoc(value)', 'rows_1e5'), windowed('esoc(value)', 'rows_1e6'),
              windowed('esoc(value)', 'rows_1e7')) ms, generate_series(1, 3) i;
+
+\echo Ten times the rows, with a slope, on wild noise: values of any size from 1e-9 to 1e9
+CREATE TEMP TABLE wild AS
+SELECT k AS ts, sign(hashint4(-k)) * 10 ^ (9 * (hashint4(k) / 2147483648.0::float8)) AS value FROM generate_series(1, 1000000) k;
+SELECT noise, ms[1] AS "a tenth, ms", ms[2] AS "all, ms", round(ms[2] / ms[1], 1) AS ratio
+FROM (VALUES ('estimated', '{"slope": true}', 1000000), ('given as 1', '{"slope": true, "noise": 1}', 10000)) v (noise, options, n),
+     best_ms(2, format('SELECT esoc_fit(value, %L ORDER BY ts) FROM (TABLE wild LIMIT %s) w', options, n / 10),
+             format('SELECT esoc_fit(value, %L ORDER BY ts) FROM (TABLE wild LIMIT %s) w', options, n)) ms;
 
 \echo 10,000 groups of 100 rows
 SELECT form, ms[2 * i - 1] AS "one series, ms", ms[2 * i] AS "groups, ms",

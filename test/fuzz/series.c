@@ -1,5 +1,5 @@
 /* Series of hostile values and times, with hostile options. */
-#include "series/fit.h"
+#include "series/events.h"
 #include "series/forecast.h"
 #include "series/tune.h"
 #include "fuzz/fuzz.h"
@@ -90,6 +90,9 @@ static EsocOptions make_options(Random *random, bool has_times)
     options.shifts = random_below(random, 3);
     options.trend = random_below(random, 4);
     options.multiplicative = random_below(random, 4);
+    options.slope = random_below(random, 3);
+    options.mu_slope = random_chance(random, 0.3) ? option_within(random, 1e-6, 1e3, 1e15) : NAN;
+    options.forecast_by = random_below(random, 3);
     options.gaps = random_below(random, 3);
     options.local_noise = random_below(random, 3);
     options.direction = random_below(random, 4);
@@ -107,6 +110,18 @@ static EsocOptions make_options(Random *random, bool has_times)
         }
     }
     return options;
+}
+
+static void check_events(Host *host, const EsocFit *fit)
+{
+    Incidents events = esoc_find_events(host, fit);
+
+    for (const Incident *event = events.items; event < events.items + events.count; event++) {
+        REQUIRE(event->first.n >= (event > events.items ? event[-1].first.n : 1));
+        REQUIRE(event->first.n <= event->last.n && event->last.n <= fit->n_fitted);
+        REQUIRE(event->first.time <= event->last.time);
+        REQUIRE(incident_severity(event) >= 1 && isfinite(incident_severity(event)));
+    }
 }
 
 static void check_fit(Host *host, const Series *series, const EsocOptions *options)
@@ -131,6 +146,7 @@ static void check_fit(Host *host, const Series *series, const EsocOptions *optio
         }
     }
     REQUIRE(n_flags == fit.n_outliers + fit.n_shifts);
+    check_events(host, &fit);
 }
 
 static void check_forecast(Host *host, Series series, const EsocOptions *options)

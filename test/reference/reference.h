@@ -39,6 +39,22 @@ double ref_esoc_cost(const RefEsoc *model, const unsigned char *kind);
 double ref_esoc_enumerate(const RefEsoc *model);
 
 /*
+ * The same with a slope b, and mu2 = 0. The mu1 term has x_{t-1} + h_t b_{t-1} in place of x_{t-1},
+ * and comes with p_t mu_slope (b_t - b_{t-1})^2 / h_t. A shift drops both.
+ */
+typedef struct RefHolt {
+    RefEsoc level;
+    double mu_slope;
+    const double *steps; /* [n] h_t */
+} RefHolt;
+
+double ref_holt_cost(const RefHolt *model, const unsigned char *kind);
+double ref_holt_enumerate(const RefHolt *model);
+
+/* The optimum by a dynamic program that drops only what costs a whole shift more than the best. */
+double ref_holt_search(const RefHolt *model);
+
+/*
  * Minimise 1/2 x'Qx + c'x + sum_i lambda_i z_i, where z_i = 0 forces x_i = 0. If lambda_i <= 0,
  * x_i is free: z_i = 1 and lambda_i counts.
  */

@@ -42,4 +42,14 @@ static inline double random_normal(Random *random)
     return radius * cos(random_between(random, 0, 2 * M_PI));
 }
 
+/* Poisson. */
+static inline int random_count(Random *random, double mean)
+{
+    int count = -1;
+
+    for (double waited = 0; waited < mean; count++)
+        waited -= log(random_between(random, 1e-300, 1));
+    return count;
+}
+
 #endif

@@ -1,4 +1,4 @@
-# Known optima on real series, through SQL.
+# Known optima on real series, through SQL, without and with a slope.
 use strict;
 use warnings;
 use Miqptw qw(start_node query shared_folder);
@@ -7,19 +7,23 @@ use Test::More;
 
 my $shared = shared_folder();
 my $node   = start_node('cases');
-my (undef, @cases) = split /\r?\n/, slurp_file("$shared/cases/esoc.csv");
 
-for my $case (@cases) {
-    my ($series, $first, $rows, $beta, $lambda, $mu1, $mu2, $penalty, $optimum) = split /,/, $case;
-    my @lines   = (split /\r?\n/, slurp_file("$shared/data/nab/$series"))[$first .. $first + $rows - 1];
-    my $values  = join q{,}, map { (split /,/)[1] } @lines;
-    my $options = sprintf '{"beta": %s, "lambda": %s, "mu1": %s, "mu2": %s, "shift_penalty": %s}',
-        $beta, $lambda, $mu1, $mu2, $penalty || 'null';
-    my $objective = query($node, <<~"SQL");
-        SELECT (esoc_fit(y, '$options' ORDER BY i)).objective
-        FROM unnest('{$values}'::float8[]) WITH ORDINALITY s (y, i)
-        SQL
+for my $file (qw(esoc.csv holt.csv)) {
+    my ($header, @cases) = split /\r?\n/, slurp_file("$shared/cases/$file");
 
-    cmp_ok(abs($objective / $optimum - 1), '<', 1e-8, $series);
+    for my $line (@cases) {
+        my %case = (first_row => 1, beta => 0, mu2 => 0);
+        @case{ split /,/, $header } = split /,/, $line;
+        my @lines   = split /\r?\n/, slurp_file("$shared/data/nab/$case{series}");
+        my $values  = join q{,}, map { (split /,/)[1] } splice @lines, $case{first_row}, $case{rows};
+        my $options = join q{,}, map { "\"$_\": $case{$_}" }
+            grep { length $case{$_} } qw(beta lambda mu1 mu2 mu_slope shift_penalty);
+        my $objective = query($node, <<~"SQL");
+            SELECT (esoc_fit(y, '{$options}' ORDER BY i)).objective
+            FROM unnest('{$values}'::float8[]) WITH ORDINALITY s (y, i)
+            SQL
+
+        cmp_ok(abs($objective / $case{objective} - 1), '<', 1e-8, "$file: $case{series}");
+    }
 }
 done_testing();

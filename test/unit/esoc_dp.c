@@ -3,83 +3,8 @@
 
 #include "esoc/dp.h"
 #include "esoc/smooth.h"
-#include "reference/reference.h"
+#include "support/esoc_problems.h"
 #include "unit/unit.h"
-
-enum { LONGEST = 400 };
-
-/* One problem in both solvers' terms. */
-typedef struct Problem {
-    EsocModel model;
-    RefEsoc reference;
-    double y[LONGEST];
-    double lambda[LONGEST];
-    double weight[LONGEST];
-    double stiffness[LONGEST];
-    float variance[LONGEST];
-    float looseness[LONGEST];
-    uint8_t kinds[LONGEST];
-} Problem;
-
-static void draw_readings(Random *random, int n, double missing, double *y)
-{
-    bool quantised = random_chance(random, 0.5);
-    double level = 0;
-
-    for (int t = 0; t < n; t++) {
-        if (random_chance(random, 0.1))
-            level += 6 * random_normal(random);
-        y[t] = level + random_normal(random) * (random_chance(random, 0.15) ? 10 : 1);
-        if (quantised)
-            y[t] = round(y[t] / 3);
-        if (random_chance(random, missing))
-            y[t] = NAN;
-    }
-}
-
-static void draw_problem(Random *random, int n, bool extreme, Problem *problem)
-{
-    bool uneven_lambda = random_chance(random, 0.3);
-    bool uneven_rows = random_chance(random, 0.3);
-    double near_edge = random_magnitude(random, 1e-6, 0.1);
-    EsocModel model = {.n = n, .y = problem->y, .lambda = random_magnitude(random, 0.05, 30)};
-
-    draw_readings(random, n, random_chance(random, 0.3) ? 0.25 : 0, problem->y);
-    if (extreme) {
-        model.beta = random_chance(random, 0.5) ? near_edge : 1 - near_edge;
-        model.mu1 = random_chance(random, 0.05) ? 0 : random_magnitude(random, 1e-6, 1e9);
-        model.mu2 = random_chance(random, 0.5) ? 0 : random_magnitude(random, 1e-9, 1e6);
-        model.lambda = random_magnitude(random, 1e-9, 30);
-    } else {
-        model.beta = random_between(random, 0.01, 0.95);
-        model.mu1 = random_magnitude(random, 0.1, 100);
-        model.mu2 = random_chance(random, 0.6) ? 0 : random_magnitude(random, 1e-4, 1);
-    }
-    model.shift_penalty =
-        random_chance(random, 0.6) ? model.lambda * random_magnitude(random, 0.3, 100) : INFINITY;
-    for (int t = 0; t < n; t++) {
-        problem->lambda[t] = model.lambda * (uneven_lambda ? random_below(random, 8) / 2.0 : 1);
-        problem->variance[t] = uneven_rows ? (float)random_magnitude(random, 0.01, 100) : 1;
-        problem->looseness[t] = uneven_rows ? (float)random_magnitude(random, 1, 100) : 1;
-        problem->weight[t] = 1.0 / problem->variance[t];
-        problem->stiffness[t] = 1.0 / problem->looseness[t];
-    }
-    model.row_lambda = uneven_lambda ? problem->lambda : NULL;
-    model.variance = uneven_rows ? problem->variance : NULL;
-    model.looseness = uneven_rows ? problem->looseness : NULL;
-    problem->model = model;
-    problem->reference =
-        (RefEsoc){n,          problem->y, problem->lambda, problem->weight,    problem->stiffness,
-                  model.beta, model.mu1,  model.mu2,       model.shift_penalty};
-}
-
-typedef struct Solution {
-    double level[LONGEST];
-    double expected[LONGEST];
-    double reach[LONGEST];
-    double cleaned[LONGEST];
-    double objective;
-} Solution;
 
 static void solve(Host *host, Problem *problem, Solution *solution)
 {
@@ -158,8 +83,8 @@ TEST(esoc_agrees_with_the_papers_algorithm)
             largest = greater(largest, fabs(problem.y[t]));
             problem.lambda[t] = random_between(&random, 3, 10);
         }
-        problem.model = (EsocModel){60, problem.y, problem.model.beta / 2, 1.2,  0.01,
-                                    0,  INFINITY,  problem.lambda,         NULL, NULL};
+        problem.model = (EsocModel){60, problem.y, problem.model.beta / 2,      1.2, 0.01,
+                                    0,  INFINITY,  .row_lambda = problem.lambda};
         problem.reference = (RefEsoc){
             60, problem.y, problem.lambda, NULL, NULL, problem.model.beta, 1.2, 0.01, INFINITY};
         solve(host, &problem, &solution);
@@ -226,7 +151,7 @@ TEST(a_wild_reading_without_shifts_keeps_few_candidates)
     Random random = {1};
     double *y = HOST_NEW(host, double, N);
     uint8_t *kinds = HOST_NEW(host, uint8_t, N);
-    EsocModel model = {N, y, 0.1, 5, 0, 20, INFINITY, NULL, NULL, NULL};
+    EsocModel model = {N, y, 0.1, 5, 0, 20, .shift_penalty = INFINITY};
 
     for (int t = 0; t < N; t++)
         y[t] = t == N - 100 ? 1e9 : random_normal(&random);
@@ -249,7 +174,7 @@ TEST(a_run_of_sentinel_values_is_two_shifts)
             for (int t = 0; t < 300; t++)
                 problem.y[t] = t / 100 == 1 ? pow(10, power) : random_normal(&random);
             problem.model =
-                (EsocModel){300, problem.y, 0.1, 5, capped ? 0 : 1e-3, 20, 1000, NULL, NULL, NULL};
+                (EsocModel){300, problem.y, 0.1, 5, capped ? 0 : 1e-3, 20, .shift_penalty = 1000};
             esoc_choose_kinds(host, &problem.model, problem.kinds, NULL);
             for (int t = 0; t < 300; t++)
                 CHECK(problem.kinds[t] == (t == 100 || t == 200 ? ROW_SHIFT : ROW_KEPT),

@@ -1,5 +1,5 @@
 /* Fails each allocation of the solvers in turn, and cancels them at each poll. */
-#include "series/fit.h"
+#include "series/events.h"
 #include "series/forecast.h"
 #include "series/tune.h"
 #include "support/problems.h"
@@ -39,8 +39,9 @@ static void fit(Host *host, void *argument)
 {
     Job *job = argument;
     Series series = eventful_series(host, job->n_rows);
+    EsocFit fitted = esoc_fit_series(host, &series, &job->options);
 
-    job->result = esoc_fit_series(host, &series, &job->options).objective;
+    job->result = fitted.objective + esoc_find_events(host, &fitted).count;
 }
 
 static void forecast(Host *host, void *argument)
@@ -102,12 +103,17 @@ static void interrupt_all_jobs(bool at_polls)
         {SHAPE_BAND, 14, 7}, {SHAPE_K_TREE, 80, 3}, {SHAPE_SPARSE, 90, 2}, {SHAPE_STAR, 300, 1}};
     EsocOptions printed = esoc_no_options();
     EsocOptions one_beta = esoc_no_options();
+    EsocOptions sloped = esoc_no_options();
 
+    sloped.mu_slope = 100;
     printed.lambda = 50;
     one_beta.beta = 0.1;
     interrupt_everywhere((Job){fit, ROWS, .options = esoc_no_options()}, at_polls);
     interrupt_everywhere((Job){fit, 120, .options = printed}, at_polls);
     interrupt_everywhere((Job){forecast, ROWS, .options = esoc_no_options()}, at_polls);
+    interrupt_everywhere((Job){fit, ROWS, .options = sloped}, at_polls);
+    interrupt_everywhere((Job){forecast, ROWS, .options = sloped}, at_polls);
+    interrupt_everywhere((Job){tune, 60, .options = esoc_no_options()}, at_polls);
     interrupt_everywhere((Job){tune, 30, .options = one_beta}, at_polls);
     for (int k = 0; k < LENGTH_OF(graphs); k++) {
         Job job = {solve, .problem = random_problem(&(Random){k}, graphs[k].shape, graphs[k].n,

@@ -46,15 +46,6 @@ static double about(Random *random, double value, double share)
     return value * exp(share * random_normal(random));
 }
 
-static int count_of(Random *random, double mean)
-{
-    int count = -1;
-
-    for (double waited = 0; waited < mean; count++)
-        waited -= log(random_between(random, 1e-300, 1));
-    return count;
-}
-
 static bool is_met(Host *host, const Case *made)
 {
     EsocFit fit =
@@ -207,7 +198,7 @@ SITUATION(low_counts_at_night_are_ordinary)
 {
     lay_out(made, 24 * 35, HOUR_MICROSECONDS);
     for (int t = 0; t < made->n; t++)
-        made->values[t] = count_of(random, t % 24 < 7 ? 0.2 : 12);
+        made->values[t] = random_count(random, t % 24 < 7 ? 0.2 : 12);
     set_row(made, 24 * 20 + 12, 60);
 }
 
@@ -217,7 +208,7 @@ SITUATION(a_ratio_of_few_requests_is_noisy_only_at_night)
     for (int t = 0; t < made->n; t++) {
         int requests = t % 144 < 36 ? 8 : 400;
 
-        made->values[t] = (double)count_of(random, 0.04 * requests) / requests;
+        made->values[t] = (double)random_count(random, 0.04 * requests) / requests;
         /* Three failures in eight requests come once in 230 buckets. */
         made->wanted[t] = made->values[t] > 0.3 ? FREE : PLAIN;
     }

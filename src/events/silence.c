@@ -1,0 +1,96 @@
+#include "events/silence.h"
+
+#include "events/flat.h"
+
+#define SHORTEST_SILENCE 6
+#define TIMES_THE_HABIT 3
+#define FEWEST_READINGS 8
+/* Past this many steps, a silence is taken to go on at the rate so far. */
+#define MOST_STEPS_WALKED 2000
+
+static double steps_between(const SilenceHabits *habits, Mark from, Mark to)
+{
+    return habits->step > 0 ? time_between(from.time, to.time) / habits->step
+                            : (double)(to.n - from.n);
+}
+
+/* Each closure counts as one step. */
+static double open_steps_between(Host *host, const SilenceHabits *habits, const Zone *zone,
+                                 Mark from, Mark to)
+{
+    double steps = steps_between(habits, from, to);
+
+    if (habits->closures.count == 0 || steps * habits->step > 100 * YEAR_MICROSECONDS ||
+        to.time > END_OF_TIME - (int64_t)YEAR_MICROSECONDS)
+        return steps;
+
+    int64_t start = zone_local(zone, from.time);
+    int64_t end = zone_local(zone, to.time);
+    int64_t time = start;
+    int count = 0;
+
+    for (; time < end && count < MOST_STEPS_WALKED; count++) {
+        time = closures_next_open(&habits->closures, time + (int64_t)habits->step);
+        host_work(host, habits->closures.count);
+    }
+    return time < end ? count * time_between(start, end) / time_between(start, time) : count;
+}
+
+static void learn_times(Host *host, const Mark *marks, int count, const Zone *zone,
+                        SilenceHabits *habits)
+{
+    int64_t *times = HOST_NEW(host, int64_t, count);
+
+    for (int k = 0; k < count; k++) {
+        times[k] = marks[k].time;
+        host_step(host, k);
+    }
+
+    Timeline timeline = timeline_create(host, times, count);
+
+    if (timeline.times) {
+        habits->step = timeline.step;
+        habits->closures = closures_find(host, &timeline, zone);
+    }
+    host_free(host, times);
+}
+
+SilenceHabits silence_learn(Host *host, const Mark *marks, int count, bool has_times,
+                            const Zone *zone)
+{
+    SilenceHabits habits = {.shortest = INFINITY};
+    double longest[HABITUAL] = {0};
+
+    if (count < FEWEST_READINGS)
+        return habits;
+    if (has_times)
+        learn_times(host, marks, count, zone, &habits);
+    for (int k = 1; k < count; k++) {
+        double steps = steps_between(&habits, marks[k - 1], marks[k]);
+
+        if (steps > greater(longest[HABITUAL - 1], (double)SHORTEST_SILENCE / TIMES_THE_HABIT)) {
+            steps = open_steps_between(host, &habits, zone, marks[k - 1], marks[k]);
+            for (int i = 0; i < HABITUAL; i++) {
+                double shorter = lesser(steps, longest[i]);
+
+                longest[i] = greater(steps, longest[i]);
+                steps = shorter;
+            }
+        }
+        host_step(host, k);
+    }
+    habits.shortest = greater(TIMES_THE_HABIT * longest[HABITUAL - 1], SHORTEST_SILENCE);
+    return habits;
+}
+
+void silence_report(const SilenceHabits *habits, const Zone *zone, Mark from, Mark to,
+                    double expected, bool lasts, Incidents *out)
+{
+    if (from.n == 0 || to.time < from.time || !(steps_between(habits, from, to) > habits->shortest))
+        return;
+
+    double excess = open_steps_between(out->host, habits, zone, from, to) / habits->shortest;
+
+    if (excess > 1)
+        incidents_add(out, (Incident){from, to, NAN, expected, excess, EVENT_SILENCE, lasts});
+}
