@@ -2,8 +2,8 @@ EXTENSION = miqptw
 EXTVERSION = $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" miqptw.control)
 
 MODULE_big = miqptw
-SOLVER_SOURCES = $(wildcard $(patsubst %,src/%/*.c,core esoc estimate events forecast series chart miqp))
-OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c))
+SOLVER_SOURCES = $(wildcard $(patsubst %,src/%/*.c,core esoc estimate events forecast series state chart miqp))
+OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c src/pg/*/*.c))
 DATA_built = build/miqptw--$(EXTVERSION).sql build/miqptw--0.1.0--0.2.0.sql
 # They run in this order, so 00_setup comes first.
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
@@ -32,13 +32,13 @@ include $(PGXS)
 
 override CFLAGS += -Wno-declaration-after-statement
 
-HEADER_FILES = $(wildcard src/*/*.h)
+HEADER_FILES = $(wildcard src/*/*.h src/pg/*/*.h)
 $(OBJS): $(HEADER_FILES) Makefile
 
 # An upgrade is what it changes, and then the parts of the install script that are new in it.
 parts = $(patsubst %,sql/extension/%.sql,$(1))
 build/miqptw--$(EXTVERSION).sql: $(sort $(wildcard sql/extension/[0-9]*.sql))
-build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0 40_events 90_repair)
+build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0 40_events 50_state 90_repair)
 $(DATA_built):
 	mkdir -p $(@D)
 	cat $^ > $@

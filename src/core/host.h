@@ -17,6 +17,8 @@ typedef enum Status {
     STATUS_LIMIT_EXCEEDED,
     STATUS_OUT_OF_MEMORY,
     STATUS_CHECK_FAILED, /* the solver does not trust its own answer */
+    STATUS_DAMAGED,      /* stored data */
+    STATUS_UNSUPPORTED,
 } Status;
 
 typedef struct Failure {

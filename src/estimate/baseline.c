@@ -29,7 +29,8 @@ Fold baseline_fold(Host *host, const Readings *readings, const SeasonPlan *plan,
     return fold;
 }
 
-double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan)
+double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan,
+                    SeasonAhead *ahead)
 {
     if (plan->count == 0)
         return NULL;
@@ -48,6 +49,11 @@ double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan
             /* The cells have served, and their memory is warm. */
             double *table = fold.cells;
 
+            if (ahead)
+                ahead[pattern - plan->patterns] = (SeasonAhead){
+                    layout.cycle, profile_ahead(host, &fold, false, pattern->width),
+                    pattern->split_weekends ? profile_ahead(host, &fold, true, pattern->width)
+                                            : NULL};
             profile_finish(host, &fold, profile, pattern->width, table);
             for (int t = 0; t < n; t++) {
                 baseline[t] += table[layout.cells[t]];

@@ -27,7 +27,18 @@ double *baseline_subtract(Host *host, const Timeline *timeline, const double *a,
 Fold baseline_fold(Host *host, const Readings *readings, const SeasonPlan *plan,
                    const Layout *layout, bool split_weekends, const double *rest);
 
-/* Returns baseline[n], the sum of the plan's seasons without its slope; NULL if it has none. */
-double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan);
+/* A season in the periods to come, in the readings' unit. */
+typedef struct SeasonAhead {
+    Cycle cycle;
+    double *profile;  /* [n_bins] or NULL */
+    double *weekends; /* [n_bins] in its place on those days, or NULL */
+} SeasonAhead;
+
+/*
+ * Returns baseline[n], the sum of the plan's seasons without its slope; NULL if it has none. Unless
+ * it is NULL, ahead[count] is filled in too.
+ */
+double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan,
+                    SeasonAhead *ahead);
 
 #endif

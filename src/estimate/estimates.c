@@ -20,7 +20,9 @@ static Estimates estimate_once(Host *host, const Readings *readings, const Choic
         structure = structure_of(host, readings, &asked->seasons, asked->multiplicative,
                                  drift.steady ? drift.slope : 0);
 
-    double *seasons = baseline_of(host, readings, &structure.plan);
+    SeasonAhead patterns[MAX_SEASONS] = {0};
+    double *seasons =
+        baseline_of(host, readings, &structure.plan, asked->looks_ahead ? patterns : NULL);
     double *rest = seasons ? baseline_subtract(host, timeline, readings->y, seasons, 0) : NULL;
 
     if (rest)
@@ -42,20 +44,34 @@ static Estimates estimate_once(Host *host, const Readings *readings, const Choic
                              : 0;
     Moves moves = {readings, rest ? rest : readings->y, NULL, resolution};
     Parts parts = {moves, seasons, levels_of(host, readings, moves.rest, slope)};
-    Variance variance = variance_of(host, &parts, &structure.used, structure.scaling,
-                                    asked->local_noise, asked->slope);
+    Variance variance =
+        variance_of(host, &parts, &structure.used, structure.scaling,
+                    (NoiseChoices){asked->local_noise, asked->slope, asked->is_growing});
 
     levels_free(host, &parts.levels);
     host_free(host, rest);
     if (has_trend)
         host_free(host, seasons);
-    return (Estimates){{structure.used, switch_of(has_trend),
-                        switch_of(structure.scaling.exponent > 0),
-                        switch_of(variance.slope_wander > 0), variance.is_local},
-                       structure.plan,
-                       slope,
-                       baseline,
-                       variance};
+
+    Estimates estimates = {{structure.used, switch_of(has_trend),
+                            switch_of(structure.scaling.exponent > 0),
+                            switch_of(variance.slope_wander > 0), variance.is_local,
+                            asked->looks_ahead, asked->is_growing},
+                           structure.plan,
+                           slope,
+                           baseline,
+                           .variance = variance};
+
+    /* A season may be chosen for its weekends or its jitter alone, and have no pattern. */
+    for (int k = 0, next = 0; asked->looks_ahead && k < structure.used.count; k++) {
+        Season season = structure.used.list[k];
+
+        if (next < structure.plan.count &&
+            structure.plan.patterns[next].season.length == season.length)
+            estimates.ahead[k] = patterns[next++];
+        estimates.ahead[k].cycle = cycle_of(readings, season);
+    }
+    return estimates;
 }
 
 Estimates estimates_of(Host *host, const Readings *readings, const Choices *asked)

@@ -11,6 +11,8 @@ typedef struct Choices {
     Switch multiplicative;
     Switch slope;
     bool local_noise;
+    bool looks_ahead;
+    bool is_growing;
 } Choices;
 
 /* In the readings' unit. */
@@ -20,6 +22,8 @@ typedef struct Estimates {
     double slope;     /* of the baseline, per usual step */
     double *baseline; /* [n] drift and seasons, or NULL */
     Variance variance;
+    /* If it looks ahead, for each of the chosen seasons. They are the host's to free. */
+    SeasonAhead ahead[MAX_SEASONS];
 } Estimates;
 
 Estimates estimates_of(Host *host, const Readings *readings, const Choices *asked);

@@ -24,14 +24,15 @@ FITTED(WANDER_FOLLOWED, 0.2);
 FITTED(RAMP_ROWS, 6);
 /*
  * With heavy tails a flag needs MARGIN_SCALE * largest^MARGIN_POWER deviations, where the largest
- * move counts as LARGEST_EVENT at most...
+ * move counts as LARGEST_EVENT at most. But it never needs more than MARGIN_SCALE times the range
+ * of the series' quietest quarter.
  */
 FITTED(MARGIN_SCALE, 1.2);
 FITTED(MARGIN_POWER, 0.63);
 FITTED(LARGEST_EVENT, 250);
-/* ...but never more than this many times the range of the series' quietest quarter. */
-FITTED(MARGIN_IN_RANGES, 1.2);
 /* It also needs this share of the seasons' swing, beside which less would not be seen. */
 FITTED(MARGIN_IN_SWINGS, 0.2);
+/* In a scan, a new series needs this much more of a margin, and this share of its level. */
+FITTED(YOUNG_CAUTION, 0.7);
 
 #endif

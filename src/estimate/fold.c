@@ -115,6 +115,23 @@ static void join_levels(double *levels, const int64_t *periods, int count)
         levels[count - 1] + slope_at_end(levels + count - 1, periods + count - 1, -1, count);
 }
 
+/* The few cells of an unfinished period could all be an incident. */
+static void restrain_last_unit(const Fold *fold)
+{
+    int n_periods = fold->layout->n_periods;
+    double *last = fold->units + n_periods;
+
+    if (n_periods < 4 || 2 * fold->n_filled[n_periods - 1] > fold->n_filled[n_periods - 2] + 2)
+        return;
+
+    double before = fold->levels[n_periods - 1];
+    double growth = slope_at_end(fold->levels + n_periods - 1,
+                                 fold->layout->periods + n_periods - 2, -1, n_periods - 1);
+
+    last[0] = median_of_3(last[0], before, before + growth);
+    last[1] = last[0] + growth;
+}
+
 static void find_levels(Host *host, Fold *fold)
 {
     int n_periods = fold->layout->n_periods;
@@ -139,6 +156,7 @@ static void find_levels(Host *host, Fold *fold)
     fold->units = fold->levels + n_periods + 2;
     for (int p = 0; p < n_periods + 2; p++)
         fold->units[p] = median_around(fold->levels, n_periods + 2, p);
+    restrain_last_unit(fold);
 }
 
 /* The level in each half of a period is middle + slope * (bin - centre). */

@@ -141,9 +141,9 @@ static void raise_rows(Host *host, const Readings *readings, const Cycle *cycle,
     }
 }
 
-/* Returns whether the season has any, and adds it to `jitter` unless that is NULL. */
+/* Returns whether the season has any, and adds it to `jitter` at `index` unless that is NULL. */
 static bool find_in_season(Host *host, const Readings *readings, const Misses *misses,
-                           Season season, Jitter *jitter)
+                           Season season, int index, Jitter *jitter)
 {
     Cycle cycle = cycle_of(readings, season);
     int n = readings->timeline.n;
@@ -166,7 +166,10 @@ static bool find_in_season(Host *host, const Readings *readings, const Misses *m
         found |= deviations != NULL;
         if (deviations && jitter)
             raise_rows(host, readings, &cycle, deviations, first, end, jitter);
-        host_free(host, deviations);
+        if (jitter && end == n)
+            jitter->latest[index] = deviations;
+        else
+            host_free(host, deviations);
         host_work(host, 16);
     }
     return found;
@@ -176,7 +179,7 @@ Jitter jitter_of(Host *host, const Parts *parts, const Seasons *seasons, const f
 {
     const Readings *readings = parts->moves.readings;
     Moves moves = moves_under(parts, variance);
-    Jitter jitter = {NULL, 0, false};
+    Jitter jitter = {0};
 
     if (seasons->count == 0 && !readings->local)
         return jitter;
@@ -192,13 +195,20 @@ Jitter jitter_of(Host *host, const Parts *parts, const Seasons *seasons, const f
     bool has_day = false;
 
     for (int k = 0; k < seasons->count; k++) {
-        find_in_season(host, readings, &misses, seasons->list[k], &jitter);
+        find_in_season(host, readings, &misses, seasons->list[k], k, &jitter);
         has_day |= season_is(seasons->list[k], DAY_MICROSECONDS);
     }
     /* In a long series some stretch would have it by chance. */
     jitter.is_daily =
         !has_day && readings->n_rows <= LONGEST_UNASKED &&
-        find_in_season(host, readings, &misses, (Season){DAY_MICROSECONDS, true, 0}, NULL);
+        find_in_season(host, readings, &misses, (Season){DAY_MICROSECONDS, true, 0}, 0, NULL);
     host_free(host, misses.list);
     return jitter;
+}
+
+void jitter_free(Host *host, const Jitter *jitter)
+{
+    host_free(host, jitter->rows);
+    for (int k = 0; k < MAX_SEASONS; k++)
+        host_free(host, jitter->latest[k]);
 }

@@ -190,6 +190,6 @@ double noise_margin(Host *host, const Parts *parts, const Noise *errors, const f
             MARGIN_POWER);
 
     return errors->heaviness *
-           greater(lesser(beside_events, MARGIN_IN_RANGES * quietest_range(host, &parts->moves)),
+           greater(lesser(beside_events, MARGIN_SCALE * quietest_range(host, &parts->moves)),
                    MARGIN_IN_SWINGS * seasonal_swing(host, parts));
 }

@@ -280,3 +280,41 @@ void profile_finish(Host *host, const Fold *fold, const double *profile, int wid
     }
     fold_unscale(host, fold, table);
 }
+
+double *profile_ahead(Host *host, const Fold *fold, bool weekend, int width)
+{
+    int n_periods = fold->layout->n_periods;
+    int n_bins = fold->layout->cycle.n_bins;
+    double *table = HOST_NEW(host, double, n_bins);
+    double *thrice = HOST_NEW(host, double, (size_t)6 * n_bins);
+    double *smoothed = thrice + (size_t)3 * n_bins;
+    double far = FAR_APART *
+                 median_distance(host, fold->cells + n_bins, fold->cells, (n_periods - 1) * n_bins);
+    Peers peers = {.n_bins = n_bins};
+    int n_decided = 0;
+
+    for (int p = n_periods - 1; p >= 0 && peers.count < PEERS; p--)
+        if (fold_is_weekend(fold, p) == weekend && fold->n_filled[p] > 0)
+            peers.cells[peers.count++] = fold->cells + (size_t)p * n_bins;
+    for (int bin = 0; bin < n_bins; bin++)
+        table[bin] = NAN;
+    predict_period(host, &peers, table, far, thrice, &n_decided);
+    fill_holes(host, thrice, n_bins);
+
+    /* No reading can decide between two peers who disagree, so the neighbouring bins do. */
+    for (int bin = 0; bin < n_bins; bin++)
+        table[bin] = median_around(thrice, n_bins, bin);
+    predict_period(host, &peers, table, far, thrice, &n_decided);
+    fill_holes(host, thrice, n_bins);
+    for (int cell = n_bins; cell < 3 * n_bins; cell++)
+        thrice[cell] = thrice[cell - n_bins];
+    smooth(host, thrice, 3 * n_bins, width, smoothed);
+
+    double unit =
+        fold->style.multiplicative ? greater(fold->units[n_periods], fold->least_unit) : 1;
+
+    for (int bin = 0; bin < n_bins; bin++)
+        table[bin] = unit * smoothed[n_bins + bin];
+    host_free(host, thrice);
+    return table;
+}

@@ -20,4 +20,7 @@ Profile profile_predict(Host *host, const Fold *fold);
  */
 void profile_finish(Host *host, const Fold *fold, const double *profile, int width, double *table);
 
+/* Returns table[n_bins], finished likewise, for a period after the last. */
+double *profile_ahead(Host *host, const Fold *fold, bool weekend, int width);
+
 #endif

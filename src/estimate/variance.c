@@ -1,11 +1,14 @@
 #include "estimate/variance.h"
 
+#include "estimate/fitted.h"
 #include "estimate/jitter.h"
 #include "estimate/slope.h"
 #include "estimate/wander.h"
 
 /* The noise of n readings may be understated by this over n. */
 #define FEW_ROWS 4
+#define GROWN_ROWS 2000.0
+#define GROWN_WEEKS 12
 /* A slope then adapts within some tens of rows. A stiffer one leaves many more candidates. */
 #define LEAST_SLOPE_WANDER 1e-5
 
@@ -126,16 +129,34 @@ static void add_jitter(Host *host, const Jitter *jitter, int n, double deviation
     variance->rows =
         greater_of(host, without, square(jitter->deviation / deviation), jitter->rows, n);
     variance->is_local = true;
+    for (int k = 0; k < MAX_SEASONS; k++)
+        variance->jitter[k] = jitter->latest[k];
+    variance->per_jitter = 1 / square(deviation);
     host_free(host, without);
 }
 
+/* From 1 down to 0. A young series has not yet shown the peaks that are ordinary for it. */
+static double youth_of(const Readings *readings)
+{
+    const Timeline *timeline = &readings->timeline;
+    double span =
+        timeline->times ? time_between(timeline->times[0], timeline->times[timeline->n - 1]) : 0;
+
+    return greater(
+        1 - greater(readings->n_rows / GROWN_ROWS, span / (GROWN_WEEKS * WEEK_MICROSECONDS)), 0);
+}
+
 /* A flag must clear both the local noise and the margin, so the one does not multiply the other. */
-static void add_margin(Host *host, const Parts *parts, const Noise *errors, Variance *variance)
+static void add_margin(Host *host, const Parts *parts, const Noise *errors, bool is_growing,
+                       Variance *variance)
 {
     const Readings *readings = parts->moves.readings;
     double error = errors->deviation;
     double by_noise = error * (1 + (double)FEW_ROWS / greater_int(readings->n_rows, 1));
-    double by_margin = noise_margin(host, parts, errors, variance->rows) / DEFAULT_THRESHOLD;
+    double caution = is_growing ? YOUNG_CAUTION * youth_of(readings) : 0;
+    double by_margin = greater((1 + caution) * noise_margin(host, parts, errors, variance->rows),
+                               caution * errors->heaviness * fabs(variance->latest_level)) /
+                       DEFAULT_THRESHOLD;
 
     variance->unit = greater(by_noise, by_margin);
     variance->least = square(by_margin / variance->unit);
@@ -143,6 +164,7 @@ static void add_margin(Host *host, const Parts *parts, const Noise *errors, Vari
     double factor = square(by_noise / variance->unit);
 
     variance->latest_regime *= factor;
+    variance->per_jitter *= factor;
     for (int t = 0; variance->rows && by_margin > 0 && t < readings->timeline.n; t++) {
         variance->rows[t] = (float)greater(variance->rows[t] * factor, variance->least);
         host_step(host, t);
@@ -178,9 +200,13 @@ static Noise add_wander(Host *host, const Parts *parts, Switch slope, SlopeTrial
 }
 
 Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Scaling scaling,
-                     bool local, Switch slope)
+                     NoiseChoices asked)
 {
-    Variance variance = {.scaling = scaling, .latest_regime = 1};
+    bool local = asked.local;
+    Switch slope = asked.slope;
+    Variance variance = {.scaling = scaling,
+                         .latest_level = parts->levels.lasting[parts->levels.count - 1],
+                         .latest_regime = 1};
 
     if (scaling.exponent > 0)
         variance.rows = by_level(host, parts, &scaling);
@@ -189,8 +215,8 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
     SlopeTrial trial = slope == SWITCH_OFF
                            ? (SlopeTrial){0}
                            : slope_trial(host, parts, &variance.noise, variance.rows);
-    Jitter jitter =
-        local ? jitter_of(host, parts, seasons, variance.rows) : (Jitter){NULL, 0, false};
+    bool was_better = trial.is_better;
+    Jitter jitter = local ? jitter_of(host, parts, seasons, variance.rows) : (Jitter){0};
 
     variance.daily_jitter = jitter.is_daily;
     if (local) {
@@ -206,6 +232,13 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
         if (trial.is_better)
             trial = slope_trial(host, parts, &variance.noise, variance.rows);
     }
+    /* The local noise was measured for a slope that is not used after all. */
+    if (was_better && !trial.is_better && slope == SWITCH_FROM_DATA) {
+        jitter_free(host, &jitter);
+        host_free(host, variance.rows);
+        return variance_of(host, parts, seasons, scaling,
+                           (NoiseChoices){local, SWITCH_OFF, asked.is_growing});
+    }
 
     Noise errors = add_wander(host, parts, slope, trial, &variance);
 
@@ -213,9 +246,11 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
         add_jitter(host, &jitter, parts->moves.readings->timeline.n,
                    lesser(errors.deviation, variance.noise.deviation), &variance);
     host_free(host, jitter.rows);
-    add_margin(host, parts, &errors, &variance);
+    add_margin(host, parts, &errors, asked.is_growing, &variance);
     /* A slope that leaves normal errors follows every curve by itself. */
-    if (local && (!trial.is_better || sharpness(parts, &errors) >= 0.5))
+    variance.follows_ramps =
+        local && variance.noise.core > 0 && (!trial.is_better || sharpness(parts, &errors) >= 0.5);
+    if (variance.follows_ramps)
         variance.extra_wander =
             local_wander(host, parts, &variance.noise, variance.rows, variance.wander);
     variance.is_local |= variance.extra_wander != NULL;
@@ -229,4 +264,6 @@ void variance_free(Host *host, const Variance *variance)
     host_free(host, variance->rows);
     host_free(host, variance->extra_wander);
     host_free(host, variance->dips);
+    for (int k = 0; k < MAX_SEASONS; k++)
+        host_free(host, variance->jitter[k]);
 }

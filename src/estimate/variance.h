@@ -33,14 +33,26 @@ typedef struct Variance {
     PhaseNoise by_phase;
     double latest_regime;
     double least;
+    double latest_level; /* by which it scales, after the last row */
+    /* It is also per_jitter times the square of any of these, each [n_bins] of a season, or NULL.
+     */
+    double *jitter[MAX_SEASONS];
+    double per_jitter;
     double dip; /* see ordinary_dip() */
 
+    bool follows_ramps;
     bool is_local;     /* whether anything but the scaling has a say */
     bool daily_jitter; /* in a day that is not among the seasons */
 } Variance;
 
+typedef struct NoiseChoices {
+    bool local;
+    Switch slope;
+    bool is_growing; /* more rows will come, and these verdicts will stand */
+} NoiseChoices;
+
 Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Scaling scaling,
-                     bool local, Switch slope);
+                     NoiseChoices asked);
 void variance_free(Host *host, const Variance *variance);
 
 #endif

@@ -129,7 +129,6 @@ static void raise_rows(Extra *extra, int first, int end, double gain)
     }
 }
 
-/* The gentlest of a run of moves that all go one way is the slope at its middle. */
 static void follow_ramps(Extra *extra, const Moves *moves, const float *variance, double deviation)
 {
     const int32_t *rows = moves->readings->rows;
@@ -145,6 +144,7 @@ static void follow_ramps(Extra *extra, const Moves *moves, const float *variance
             continue;
 
         int t = rows[k - ((int)RAMP_ROWS - 1) / 2];
+        /* The gentlest of a run of moves that all go one way is the slope at its middle. */
         double slope = INFINITY;
 
         for (int i = k; i > k - (int)RAMP_ROWS; i--)
@@ -152,6 +152,14 @@ static void follow_ramps(Extra *extra, const Moves *moves, const float *variance
         raise_rows(extra, t, t + 1,
                    square(slope / deviation) / (variance ? variance[t] : 1) - CHANCE_SLOPE);
     }
+}
+
+float *ramp_wander(Host *host, const Moves *moves, double deviation)
+{
+    Extra extra = {host, moves->readings->timeline.n, NULL};
+
+    follow_ramps(&extra, moves, moves->variance, deviation);
+    return extra.rows;
 }
 
 static void follow_restless_stretches(Extra *extra, const Parts *parts, const Noise *noise,
@@ -191,9 +199,7 @@ float *local_wander(Host *host, const Parts *parts, const Noise *noise, const fl
 {
     Extra extra = {host, parts->moves.readings->timeline.n, NULL};
 
-    if (noise->core > 0) {
-        follow_ramps(&extra, &parts->moves, variance, noise->deviation);
-        follow_restless_stretches(&extra, parts, noise, variance, usual);
-    }
+    follow_ramps(&extra, &parts->moves, variance, noise->deviation);
+    follow_restless_stretches(&extra, parts, noise, variance, usual);
     return extra.rows;
 }

@@ -14,6 +14,9 @@ double wander_of(Host *host, const Parts *parts, const Noise *noise, const float
 float *local_wander(Host *host, const Parts *parts, const Noise *noise, const float *variance,
                     double usual);
 
+/* The part of that which curves bring, or NULL. It reads only a few rows around each. */
+float *ramp_wander(Host *host, const Moves *moves, double deviation);
+
 /* The deviation of a one-step error over that of the noise, far into a series. */
 static inline double error_over_noise(double wander)
 {

@@ -10,8 +10,11 @@
 #include "pg/esoc_options.h"
 #include "pg/events.h"
 #include "pg/forecasts.h"
+#include "pg/scan/judge.h"
+#include "pg/state.h"
 
 #define FIRST_CAPACITY 32
+#define ARGUMENTS_FOR_A_SCAN 7
 
 static NullableDatum argument(FunctionCallInfo fcinfo, int index)
 {
@@ -36,6 +39,14 @@ SQL_FUNCTION(esoc_collect)
                                                   FIRST_CAPACITY, options)
                                    : (Input *)PG_GETARG_POINTER(0);
 
+    for (size_t k = 0;
+         input->n == 0 && PG_NARGS() == ARGUMENTS_FOR_A_SCAN && k < lengthof(input->for_scan);
+         k++) {
+        int index = signature->value_argument + 1 + (int)k;
+
+        require_argument(fcinfo, index, "a setting of the scan");
+        input->for_scan[k] = PG_GETARG_INT64(index);
+    }
     if (signature->options_can_vary)
         input_check_options(input, options);
     input_append(input, signature->time_type, argument(fcinfo, signature->time_argument),
@@ -130,4 +141,31 @@ SQL_FUNCTION(esoc_forecast_final)
     const Input *input = collected(fcinfo);
 
     PG_RETURN_ARRAYTYPE_P(forecasts_array(&host, input, result_type(fcinfo, prediction_type)));
+}
+
+SQL_FUNCTION(esoc_learn_final)
+{
+    Host host = backend_host(CurrentMemoryContext);
+    const Input *input = collected(fcinfo);
+    Series series = input_sort(&host, input).series;
+
+    PG_RETURN_BYTEA_P(bytea_of(stream_learn(&host, &series, &input->options)));
+}
+
+SQL_FUNCTION(esoc_scan_learn_final)
+{
+    const Input *input = collected(fcinfo);
+    Host host = backend_host(CurrentMemoryContext);
+    Series series = judge_rows_of(input);
+    Codec codec = codec_writer(&host);
+
+    if (series.n == 0)
+        PG_RETURN_NULL();
+
+    Verdicts verdicts = judge_by_learning(&series, &input->options,
+                                          (ScanSettings){input->for_scan[0], input->for_scan[1],
+                                                         Min(input->for_scan[2], END_OF_TIME - 1)});
+
+    code_verdicts(&codec, &verdicts);
+    PG_RETURN_BYTEA_P(bytea_of(codec_bytes(&codec)));
 }

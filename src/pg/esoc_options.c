@@ -120,6 +120,7 @@ static const OptionSpec specs[] = {
     {"direction", read_direction, .offset = FIELD(direction)},
     {"min_change", option_read_number, FIELD(min_change), {.low = 0, .high = INFINITY}},
     {"events", read_events, .offset = FIELD(events)},
+    {"revise", option_read_number, FIELD(revise), {0, MOST_OPEN_ROWS, .whole = true}},
     {"horizon", option_read_number, FIELD(horizon), {1, ESOC_MAX_HORIZON, .whole = true}},
     {"forecast_by", read_forecast_by, .offset = FIELD(forecast_by)},
     {"criterion", read_criterion, .offset = FIELD(criterion)},

@@ -5,6 +5,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "pg/arrays.h"
 #include "pg/esoc_options.h"
 
 enum Oddity {
@@ -89,6 +90,28 @@ void input_append(Input *input, Oid time_type, NullableDatum time, NullableDatum
     }
     input->values[input->n] = value.isnull ? NAN : DatumGetFloat8(value.value);
     input->oddities[input->n++] = oddities;
+}
+
+void input_append_arrays(Input *input, ArrayType *times, ArrayType *values)
+{
+    int count = vector_length(values, "value");
+
+    if (times && vector_length(times, "ts") != count)
+        ereport(ERROR, errcode(ERRCODE_ARRAY_SUBSCRIPT_ERROR),
+                errmsg("ts and value must have the same length"),
+                errdetail("They have %d and %d elements.", vector_length(times, "ts"), count));
+
+    ArrayIterator each_time = times ? array_create_iterator(times, 0, NULL) : NULL;
+    ArrayIterator each_value = array_create_iterator(values, 0, NULL);
+    NullableDatum time = NULL_DATUM;
+    NullableDatum value;
+
+    while (array_iterate(each_value, &value.value, &value.isnull)) {
+        CHECK_FOR_INTERRUPTS();
+        if (times)
+            array_iterate(each_time, &time.value, &time.isnull);
+        input_append(input, times ? ARR_ELEMTYPE(times) : InvalidOid, time, value);
+    }
 }
 
 static bool says_nothing(Jsonb *options)

@@ -5,6 +5,7 @@
 #include "pg/backend.h"
 
 #include "nodes/pg_list.h"
+#include "utils/array.h"
 #include "utils/jsonb.h"
 #include "utils/timestamp.h"
 
@@ -29,6 +30,7 @@ typedef struct Input {
     uint8 *oddities;     /* [n] what values and times cannot hold: NULLs and infinite times */
     Jsonb *options_json; /* or NULL */
     EsocOptions options;
+    int64 for_scan[3]; /* the further arguments of esoc_scan_learn() */
 } Input;
 
 /* An input in order of time. */
@@ -43,6 +45,9 @@ Signature *signature_of(FmgrInfo *function, int first, List *arguments);
 
 Input *input_create(MemoryContext context, bool has_times, int64 capacity, NullableDatum options);
 void input_append(Input *input, Oid time_type, NullableDatum time, NullableDatum value);
+
+/* Appends the rows of two arrays of one length. `times` is NULL if the input has none. */
+void input_append_arrays(Input *input, ArrayType *times, ArrayType *values);
 
 /* Raises an error unless these are the options that the series began with. */
 void input_check_options(const Input *input, NullableDatum options);

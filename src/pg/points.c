@@ -20,13 +20,9 @@ Points points_fit(Host *host, const Input *input)
     return points;
 }
 
-static RecordWriter fill_point(const void *source, int position, RecordWriter writer)
+inline RecordWriter points_write(RecordWriter writer, int64 n, GivenRow row, EsocPoint point)
 {
-    const Points *points = source;
-    GivenRow row = input_row(&points->sorted, position);
-    EsocPoint point = esoc_point(&points->fit, position);
-
-    record_put_int64(&writer, position + 1, false);
+    record_put_int64(&writer, n, n == 0);
     record_put_int64(&writer, row.time, row.time_is_null);
     record_put(&writer, &row.value, sizeof(row.value), row.value_is_null);
     record_put_number(&writer, point.smoothed);
@@ -37,6 +33,14 @@ static RecordWriter fill_point(const void *source, int position, RecordWriter wr
     record_put_number(&writer, point.lower_bound);
     record_put_number(&writer, point.upper_bound);
     return writer;
+}
+
+static RecordWriter fill_point(const void *source, int position, RecordWriter writer)
+{
+    const Points *points = source;
+
+    return points_write(writer, position + 1, input_row(&points->sorted, position),
+                        esoc_point(&points->fit, position));
 }
 
 Datum points_datum(const Points *points, const RecordType *type, int position)

@@ -29,6 +29,9 @@ RecordType *point_type(Oid type);
 
 Points points_fit(Host *host, const Input *input);
 
+/* An n of 0 becomes NULL. */
+RecordWriter points_write(RecordWriter writer, int64 n, GivenRow row, EsocPoint point);
+
 Datum points_datum(const Points *points, const RecordType *type, int position);
 ArrayType *points_array(const Points *points, const RecordType *type);
 

@@ -138,12 +138,16 @@ static int64_t offset_at(const void *rules, int64_t time, int64_t *until)
 }
 
 /* Names only: what an abbreviation means depends on the setting timezone_abbreviations. */
+Zone zone_named(const char *name)
+{
+    return (Zone){name, offset_at, *name ? pg_tzset(name) : NULL};
+}
+
 void option_read_zone(const OptionSpec *spec, const JsonbValue *value, void *field)
 {
-    const char *name = value->type == jbvString ? text_of(value) : "";
-    pg_tz *rules = *name ? pg_tzset(name) : NULL;
+    Zone zone = zone_named(value->type == jbvString ? text_of(value) : "");
 
-    if (!rules)
+    if (!zone.rules)
         option_reject(spec, value, "the name of a time zone, such as \"Europe/Paris\"");
-    *(Zone *)field = (Zone){name, offset_at, rules};
+    *(Zone *)field = zone;
 }

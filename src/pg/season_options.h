@@ -12,4 +12,7 @@ void option_read_zone(const OptionSpec *spec, const JsonbValue *value, void *fie
 
 void option_put_seasons(JsonbParseState **state, const char *key, const Seasons *seasons);
 
+/* Its rules are NULL if the server knows no such zone. */
+Zone zone_named(const char *name);
+
 #endif

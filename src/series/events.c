@@ -24,7 +24,7 @@ static Sighting sighting_at(const void *pointer, int t)
     RowKind kind = fit->solved_kinds[t];
 
     return (Sighting){
-        .mark = {problem->n_before + t + 1, fit->series.times ? fit->series.times[t] : 0},
+        .mark = {problem->before.n_rows + t + 1, fit->series.times ? fit->series.times[t] : 0},
         .kind = kind,
         .value = fit->series.values[t],
         .cleaned = kind == ROW_OUTLIER ? expected : fit->series.values[t],
@@ -48,7 +48,7 @@ Sightings sightings_of(Host *host, const EsocFit *fit)
     source->fit = fit;
     for (int t = 0; t < n_phased; t++) {
         int64_t when = noise->season.by_time ? clock_local(&clock, fit->series.times[t])
-                                             : fit->problem.n_before + t;
+                                             : fit->problem.before.n_rows + t;
 
         source->by_phase[t] = noise->variances[phase_of(noise->season, noise->count, when)];
         host_work(host, 4);

@@ -2,6 +2,7 @@
 
 #include "esoc/dp.h"
 #include "esoc/slope_dp.h"
+#include "esoc/slope_model.h"
 
 /* Whether the caller wants to hear of a change of this size, in the model's units. */
 static bool is_wanted(const EsocFit *fit, double change)
@@ -30,8 +31,9 @@ static void choose_reports(Host *host, EsocFit *fit)
         /* A reading too large for the model was missing for the fit, and is an outlier. */
         RowKind kind = fit->kinds[t] == ROW_SHIFT ? ROW_SHIFT : ROW_OUTLIER;
         double y = scaled_reading(problem, value) - (problem->baseline ? problem->baseline[t] : 0);
-        double change = kind == ROW_SHIFT ? level[t] - level[greater_int(t - 1, 0)]
-                                          : y - fit->smoothing.expected[t];
+        double change = kind == ROW_SHIFT
+                            ? level[t] - (t > 0 ? level[t - 1] : problem->before.bowl.level)
+                            : y - fit->smoothing.expected[t];
 
         fit->solved_kinds[t] = kind;
         fit->kinds[t] = is_wanted(fit, change) ? kind : ROW_KEPT;
@@ -40,53 +42,81 @@ static void choose_reports(Host *host, EsocFit *fit)
     }
 }
 
-/* Returns false if a slope that the caller did not ask for proves too costly. */
-static bool solve(Host *host, const EsocModel *model, bool may_give_up, EsocFit *fit)
+static Bowl cost_of_first_rows(Host *host, const EsocModel *model, const uint8_t *kinds, int count)
 {
-    int n = model->n;
-    bool has_slope = model->mu_slope > 0;
+    double slack = model_slack(model);
+    Bowl bowl = model->outset;
+    Past past = past_at_outset(model);
 
-    fit->kinds = HOST_NEW(host, uint8_t, 2 * n);
-    fit->solved_kinds = fit->kinds + n;
-    if (!has_slope)
-        esoc_choose_kinds(host, model, fit->kinds, NULL);
-    else if (isnan(slope_choose_kinds(host, model, may_give_up, fit->kinds, (Foresight){0})))
-        return false;
+    for (int t = 0; t < count; t++) {
+        SlopeRow row = slope_row(model, slack, t);
 
-    double *memory = HOST_NEW(host, double, 3 * n);
-
-    fit->smoothing = (Smoothing){memory, memory + n, memory + 2 * n, fit->problem.y};
-    fit->objective =
-        (has_slope ? slope_smooth : esoc_smooth)(host, model, fit->kinds, fit->smoothing) *
-        fit->problem.scale * fit->problem.scale;
-    choose_reports(host, fit);
-    return true;
+        if (model->mu_slope > 0)
+            bowl = bowl_after(&row, bowl, kinds[t], 0);
+        else
+            past = past_after(&row.row, past, kinds[t], 0);
+        host_step(host, t);
+    }
+    bowl.cost = 0;
+    return model->mu_slope > 0 ? bowl : (Bowl){.level = past.mean, .ll = 1 / past.variance};
 }
 
-EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *given)
+bool esoc_solve_fit(Host *host, EsocFit *fit, bool may_give_up, int n_settled)
 {
-    EsocOptions options = *given;
+    int n = fit->n_fitted = fit->problem.timeline.n;
 
-    for (;; options.slope = SWITCH_OFF) {
-        int n = series_timed_rows(series);
-        EsocFit fit = {.series = *series, .n_fitted = n};
+    fit->options = fit->problem.options;
+    fit->settled = fit->problem.before.bowl;
+    if (n == 0)
+        return true;
 
-        fit.problem = series_problem(host, series, &options);
-        fit.options = fit.problem.options;
-        if (n == 0)
-            return fit;
+    Terms terms = terms_of(host, &fit->problem, &fit->options);
+    const EsocModel *model = &terms.model;
+    bool has_slope = model->mu_slope > 0;
 
-        Terms terms = terms_of(host, &fit.problem, &fit.options);
+    fit->options = terms.options;
+    fit->kinds = host_resize(host, fit->kinds, n, 2);
+    fit->solved_kinds = fit->kinds + n;
 
-        fit.options = terms.options;
+    bool solved =
+        !isnan(has_slope ? slope_choose_kinds(host, model, may_give_up, fit->kinds, (Foresight){0})
+                         : esoc_choose_kinds(host, model, fit->kinds, NULL));
 
-        bool solved = solve(host, &terms.model, esoc_with_defaults(given).slope != SWITCH_ON, &fit);
+    if (solved) {
+        double *memory = HOST_NEW(host, double, 3 * n);
 
-        terms_free(host, &terms);
-        if (solved)
+        fit->settled = cost_of_first_rows(host, model, fit->kinds, n_settled);
+        fit->smoothing = (Smoothing){memory, memory + n, memory + 2 * n, fit->problem.y};
+        fit->objective =
+            (has_slope ? slope_smooth : esoc_smooth)(host, model, fit->kinds, fit->smoothing) *
+            fit->problem.scale * fit->problem.scale;
+        choose_reports(host, fit);
+    }
+    terms_free(host, &terms);
+    return solved;
+}
+
+static EsocFit estimate_and_solve(Host *host, const Series *series, const EsocOptions *given,
+                                  bool looks_ahead, int n_settled)
+{
+    for (EsocOptions options = *given;; options.slope = SWITCH_OFF) {
+        EsocFit fit = {.series = *series,
+                       .problem = series_problem(host, series, &options, looks_ahead)};
+
+        if (esoc_solve_fit(host, &fit, esoc_with_defaults(given).slope != SWITCH_ON, n_settled))
             return fit;
         esoc_fit_free(host, &fit);
     }
+}
+
+EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *options)
+{
+    return estimate_and_solve(host, series, options, false, 0);
+}
+
+EsocFit esoc_fit_ahead(Host *host, const Series *series, const EsocOptions *options, int n_settled)
+{
+    return estimate_and_solve(host, series, options, true, n_settled);
 }
 
 void esoc_fit_free(Host *host, EsocFit *fit)

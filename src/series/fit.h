@@ -18,6 +18,7 @@ typedef struct EsocFit {
     uint8_t *kinds;        /* as reported */
     uint8_t *solved_kinds; /* whatever the caller wants to hear of */
     Smoothing smoothing;
+    Bowl settled; /* the cost of the first n_settled rows, as they were judged */
 } EsocFit;
 
 /* One row of the result. A number that the row does not have is NaN. */
@@ -34,6 +35,16 @@ typedef struct EsocPoint {
 
 /* The series must be sorted, and its arrays must outlive the fit. */
 EsocFit esoc_fit_series(Host *host, const Series *series, const EsocOptions *options);
+
+/* The same, with what it takes to go on after the first n_settled rows. */
+EsocFit esoc_fit_ahead(Host *host, const Series *series, const EsocOptions *options, int n_settled);
+
+/*
+ * Solves fit->problem, and fills in the rest. Returns false if `may_give_up` and a slope proves too
+ * costly; the problem is then as it was.
+ */
+bool esoc_solve_fit(Host *host, EsocFit *fit, bool may_give_up, int n_settled);
+
 void esoc_fit_free(Host *host, EsocFit *fit);
 
 EsocPoint esoc_point(const EsocFit *fit, int t);

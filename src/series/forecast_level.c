@@ -92,7 +92,7 @@ Forecast *forecast_by_level(Host *host, const Series *series, const EsocOptions 
     /* A slope that nobody asked for could prove too costly. */
     settled.slope = switch_of(esoc_with_defaults(options).slope == SWITCH_ON);
 
-    SeriesProblem problem = series_problem(host, series, &settled);
+    SeriesProblem problem = series_problem(host, series, &settled, false);
     EsocModel model = terms_of(host, &problem, &problem.options).model;
     double *slopes = model.mu_slope > 0 ? HOST_NEW(host, double, n) : NULL;
     Record record = {host, &model, levels, slopes, 1, n - horizon};

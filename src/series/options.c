@@ -18,6 +18,7 @@ EsocOptions esoc_no_options(void)
         .lambda = NAN,
         .shift_penalty = NAN,
         .min_change = NAN,
+        .revise = NAN,
         .horizon = NAN,
     };
 }

@@ -7,6 +7,9 @@
 
 #include "estimate/estimates.h"
 
+/* The limit of the option "revise". */
+#define MOST_OPEN_ROWS 1000000
+
 typedef enum Direction {
     DIRECTION_UNCHOSEN,
     DIRECTION_BOTH,
@@ -53,9 +56,11 @@ typedef struct EsocOptions {
     Direction direction;
     double min_change;
     EventKinds events;
+    double revise;
     double horizon;
     ForecastBy forecast_by;
     Criterion criterion;
+    bool is_growing; /* set by a scan, and no option of SQL; see NoiseChoices */
 } EsocOptions;
 
 EsocOptions esoc_no_options(void);

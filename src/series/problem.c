@@ -1,5 +1,7 @@
 #include "series/problem.h"
 
+#include <string.h>
+
 #include "core/order.h"
 
 #define CENTRE_SAMPLE 63
@@ -24,20 +26,15 @@ static double centre_of(Host *host, const double *values, int n)
 
 /* The scale is a power of two, which rounds nothing, so resolved options give the same fit again.
  */
-static void scale_rows(Host *host, SeriesProblem *problem, const double *values, double drift)
+void problem_scale_rows(Host *host, SeriesProblem *problem, const double *values)
 {
     double centre = HEADROOM * problem->centre;
     double factor = 1 / (HEADROOM * problem->scale);
-    double per_unit = lesser(problem->unit / problem->scale, 1e150);
 
-    problem->drift = drift * per_unit;
     for (int t = 0; t < problem->timeline.n; t++) {
-        double y = (HEADROOM * values[t] - centre) * factor;
+        double y = (HEADROOM * values[t] - centre) * factor -
+                   (problem->baseline ? problem->baseline[t] : 0);
 
-        if (problem->baseline) {
-            problem->baseline[t] *= per_unit;
-            y -= problem->baseline[t];
-        }
         problem->y[t] = fabs(y) <= ESOC_MAX_READING ? y : NAN;
         host_step(host, t);
     }
@@ -86,7 +83,8 @@ static EsocOptions resolve(Host *host, EsocOptions options, const Timeline *time
     return options;
 }
 
-SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given)
+SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given,
+                             bool looks_ahead)
 {
     esoc_check_options(host, series, given);
 
@@ -94,10 +92,10 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
     Timeline timeline = timeline_create(host, series->times, n);
     EsocOptions options = esoc_with_defaults(given);
     Readings readings = readings_create(host, &timeline, &options.zone, series->values);
-    Estimates estimates =
-        estimates_of(host, &readings,
-                     &(Choices){options.seasons, options.trend, options.multiplicative,
-                                options.slope, options.local_noise == SWITCH_ON});
+    Estimates estimates = estimates_of(
+        host, &readings,
+        &(Choices){options.seasons, options.trend, options.multiplicative, options.slope,
+                   options.local_noise == SWITCH_ON, looks_ahead, options.is_growing});
     double deviation = estimates.variance.noise.deviation * readings.unit;
 
     readings_free(host, &readings);
@@ -114,9 +112,19 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
         .variance = estimates.variance,
         .non_negative = readings.non_negative &&
                         (estimates.plan.count > 0 || estimates.choices.multiplicative == SWITCH_ON),
+        .quantum = readings.quantum,
     };
+    double per_unit = problem_per_unit(&problem);
 
-    scale_rows(host, &problem, series->values, estimates.slope);
+    problem.drift = estimates.slope * per_unit;
+    for (int t = 0; problem.baseline && t < n; t++) {
+        problem.baseline[t] *= per_unit;
+        host_step(host, t);
+    }
+    problem_scale_rows(host, &problem, series->values);
+    if (looks_ahead)
+        problem.ahead = memcpy(HOST_NEW(host, SeasonAhead, MAX_SEASONS), estimates.ahead,
+                               sizeof(estimates.ahead));
     return problem;
 }
 

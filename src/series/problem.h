@@ -6,6 +6,14 @@
 #include "series/options.h"
 #include "series/series.h"
 
+/* What an earlier call has settled; all zeros if there was none. */
+typedef struct Before {
+    int64_t n_rows;
+    double distance; /* in usual steps, from the series' first row to the problem's */
+    double skipped;  /* steps in a gap just before that */
+    Bowl bowl;
+} Before;
+
 /* A reading is centre + scale * (y + baseline). Arrays have one element for each timed row. */
 typedef struct SeriesProblem {
     Timeline timeline;
@@ -14,25 +22,39 @@ typedef struct SeriesProblem {
     double scale;
     double unit;      /* of the estimates */
     double drift;     /* of the baseline, per usual step */
-    int64_t n_before; /* rows that an earlier call has settled */
     double noise;     /* the threshold's unit as estimated, in the data's units */
     double *y;        /* NaN where missing or beyond ESOC_MAX_READING */
     double *baseline; /* or NULL */
     Variance variance;
     bool non_negative; /* the readings are, and seasons or scaling could take results below zero */
+    double quantum;
+    Before before;
+    SeasonAhead *ahead; /* [options.seasons.count] if it looks ahead */
 } SeriesProblem;
 
 /* Fails if the options do not suit the series. series_problem() does this too. */
 void esoc_check_options(Host *host, const Series *series, const EsocOptions *options);
 
 /* The series must be sorted. */
-SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given);
+SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions *given,
+                             bool looks_ahead);
 void series_problem_free(Host *host, const SeriesProblem *problem);
+
+/* Fills y from the values and the baseline. */
+void problem_scale_rows(Host *host, SeriesProblem *problem, const double *values);
+
+/* From the estimates' unit to the model's. */
+static inline double problem_per_unit(const SeriesProblem *problem)
+{
+    return lesser(problem->unit / problem->scale, 1e150);
+}
 
 /* The part of a row's baseline that is no season. */
 static inline double problem_drift_at(const SeriesProblem *problem, int t)
 {
-    return problem->drift != 0 ? problem->drift * timeline_distance(&problem->timeline, 0, t) : 0;
+    return problem->drift != 0 ? problem->drift * (problem->before.distance +
+                                                   timeline_distance(&problem->timeline, 0, t))
+                               : 0;
 }
 
 static inline double scaled_reading(const SeriesProblem *problem, double value)

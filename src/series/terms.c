@@ -82,7 +82,9 @@ static void set_shift_penalty(const SeriesProblem *problem, EsocOptions *options
 
 static double rows_skipped(const SeriesProblem *problem, int t)
 {
-    return t > 0 && problem->options.gaps == SWITCH_ON && timeline_is_gap(&problem->timeline, t)
+    if (t == 0 || problem->options.gaps != SWITCH_ON)
+        return problem->options.gaps == SWITCH_ON ? problem->before.skipped : 0;
+    return timeline_is_gap(&problem->timeline, t)
                ? timeline_distance(&problem->timeline, t - 1, t) - 1
                : 0;
 }
@@ -129,6 +131,7 @@ Terms terms_of(Host *host, const SeriesProblem *problem, const EsocOptions *opti
                        .mu2 = options->mu2 < NEGLIGIBLE_MU2 ? 0 : options->mu2,
                        .variance = problem->variance.rows,
                        .mu_slope = given_or(options->mu_slope, 0),
+                       .outset = problem->before.bowl,
                    }};
 
     set_lambda(host, problem, &terms.options, &terms.model);

@@ -162,7 +162,7 @@ EsocOptions esoc_tune_for_forecasts(Host *host, const Series *series, const Esoc
 
     double *spare = HOST_NEW(host, double, 3 * n);
     Tuner tuner = {host,
-                   series_problem(host, series, &smoothed),
+                   series_problem(host, series, &smoothed, false),
                    {spare, spare + n},
                    (uint8_t *)(spare + n + n)};
     EsocOptions best = descend(&tuner, given);

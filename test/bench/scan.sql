@@ -1,54 +1,94 @@
--- What a scan costs in memory, with old rows, and with workers. Needs timing.sql.
+-- What scheduled scans cost beside judging the whole history afresh. Needs timing.sql.
+SET client_min_messages = warning;
+SET max_parallel_workers_per_gather = 0;
+SET jit = off;
+CREATE FUNCTION minute(i int) RETURNS timestamptz LANGUAGE sql IMMUTABLE AS $$ SELECT to_timestamp(1704067200 + 60 * i) $$;
 CREATE PROCEDURE fill(name text, hosts int, first int, last int) LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format($q$
-        INSERT INTO %I SELECT h, timestamptz '2024-01-01' + i * interval '1 min',
-                              10 * sin(i * pi() / 720) + random() + 20 * (random() < 0.0005)::int
+        INSERT INTO %I SELECT 'host' || h, minute(i), 50 + 10 * sin(i * pi() / 720) + random() + random() + 20 * (random() < 0.0002)::int
         FROM generate_series($2, $3) i, generate_series(1, $1) h$q$, name) USING hosts, first, last;
 END $$;
-CREATE FUNCTION scan(name text, afresh boolean) RETURNS text LANGUAGE sql AS $$
-    SELECT format($q$%s SELECT esoc_scan(%L, 'ts', 'cpu', '{host}')$q$,
-                  CASE WHEN afresh THEN format('DROP TABLE IF EXISTS %I;', name || '_cpu_outliers') END, name)
+CREATE FUNCTION scan(name text, until int) RETURNS text LANGUAGE sql AS $$
+    SELECT format($q$SELECT esoc_scan(%L, 'ts', 'cpu', '{host}', until => minute(%s))$q$, name, until)
 $$;
-CREATE TABLE few (host int, ts timestamptz, cpu float8);
-CREATE TABLE young (LIKE few);
-CREATE TABLE old (LIKE few);
-CREATE TABLE many (LIKE few);
-CREATE TABLE parted (LIKE few) PARTITION BY HASH (host);
-SELECT format('CREATE TABLE parted_%s PARTITION OF parted FOR VALUES WITH (MODULUS 8, REMAINDER %1$s)', k)
-FROM generate_series(0, 7) k \gexec
-CALL fill('few', 100, 0, 9999);
-CALL fill('many', 1000, 0, 9999);
-CALL fill('parted', 1000, 0, 9999);
-CALL fill('young', 20, 0, 11000);
-CALL fill('old', 20, -200000, 11000);
-CREATE INDEX ON young (ts);
-CREATE INDEX ON old (ts);
-VACUUM (FREEZE, ANALYZE) few, many, parted, young, old;
-CHECKPOINT;
+CREATE TABLE runs (name text, ms numeric, wal numeric);
+CREATE PROCEDURE go_on(name text, hosts int, first int, n_runs int) LANGUAGE plpgsql AS $$
+DECLARE
+    wal pg_lsn;
+    ms numeric;
+BEGIN
+    FOR i IN first..first + 5 * n_runs - 1 BY 5 LOOP
+        CALL fill(name, hosts, i, i + 4);
+        COMMIT;
+        wal := pg_current_wal_insert_lsn();
+        ms := (best_ms(1, scan(name, i + 4)))[1];
+        INSERT INTO runs VALUES (name, ms, pg_current_wal_insert_lsn() - wal);
+        COMMIT;
+    END LOOP;
+END $$;
+-- A backend reports its temporary files when it ends.
+ALTER DATABASE postgres SET max_parallel_workers_per_gather = 0;
+ALTER DATABASE postgres SET jit = off;
 
+\echo A day of five-minute scans over 1,000 series by the minute, with a week of history and an index on the time
+CREATE UNLOGGED TABLE week (host text, ts timestamptz, cpu float8);
+CALL fill('week', 1000, 0, 10079);
+CREATE INDEX ON week (ts);
+VACUUM (FREEZE, ANALYZE) week;
+SELECT best_ms(1, scan('week', 10079)) AS first \gset
+\connect
+SELECT pg_sleep(1) \gset
+SELECT temp_bytes AS at_start FROM pg_stat_database WHERE datname = current_database() \gset
+SELECT (best_ms(1, 'SELECT count(flags) FROM (SELECT esoc_flags(ts, cpu ORDER BY ts) AS flags FROM week GROUP BY host) f'))[1] AS afresh \gset
+\connect
+SELECT pg_sleep(1) \gset
+SELECT temp_bytes AS after_afresh FROM pg_stat_database WHERE datname = current_database() \gset
+CALL go_on('week', 1000, 10080, 288);
+SELECT (best_ms(5, scan('week', 11519)))[1] AS idle \gset
+\connect
+SELECT pg_sleep(1) \gset
+SELECT :afresh AS "afresh, ms", round(avg(ms)) AS "mean run, ms", round(:afresh / avg(ms), 1) AS ratio, max(ms) AS "longest, ms",
+       :idle AS "no new rows, ms",
+       (SELECT round(100.0 * (temp_bytes - :after_afresh) / 288 / (:after_afresh - :at_start), 2)
+        FROM pg_stat_database WHERE datname = current_database()) AS "temporary files, %"
+FROM runs;
+DROP TABLE week;
+
+\echo Twelve runs that learn nothing, after ten hours of history
+CREATE UNLOGGED TABLE few (host text, ts timestamptz, cpu float8);
+CREATE UNLOGGED TABLE many (LIKE few);
+CALL fill('few', 1000, 0, 599);
+CALL fill('many', 10000, 0, 599);
+CREATE INDEX ON few (ts);
+CREATE INDEX ON many (ts);
+VACUUM (FREEZE, ANALYZE) few, many;
+SELECT best_ms(1, scan('few', 599), scan('many', 599)) AS first \gset
 -- The peak of the backend's own memory, without the shared buffers that it has touched.
-\echo Peak memory of a first scan, with series of 10,000 rows
 \set peak 'round((process_bytes(''VmHWM'') - process_bytes(''RssShmem'')) / 1048576.0, 1)'
 \connect
-SET max_parallel_workers_per_gather = 0;
-SELECT (best_ms(1, scan('few', false)))[1] AS few_ms \gset
+CALL go_on('few', 1000, 600, 12);
 SELECT :peak AS few_mb \gset
 \connect
-SET max_parallel_workers_per_gather = 0;
-SELECT (best_ms(1, scan('many', false)))[1] AS many_ms \gset
-SELECT * FROM (VALUES (100, :few_ms, :few_mb), (1000, :many_ms, :peak)) v (series, ms, "MB");
+CALL go_on('many', 10000, 600, 12);
+SELECT series, round(avg(ms)) AS "run, ms", round(1000 * avg(ms) / (5 * series), 1) AS "a new row, µs",
+       round(avg(wal) / series) AS "WAL for a series, bytes", mb AS "peak, MB"
+FROM runs JOIN (VALUES ('few', 1000, :few_mb), ('many', 10000, :peak)) v (name, series, mb) USING (name) GROUP BY series, mb ORDER BY 1;
+SELECT history, round(avg(length(learnt))) AS "estimates, bytes", round(avg(length(position))) AS "position, bytes"
+FROM (SELECT 'ten hours', learnt, position FROM many_cpu_outliers_series UNION ALL
+      SELECT 'a week', learnt, position FROM week_cpu_outliers_series) s (history) GROUP BY 1;
 
-\echo A later run over 20 series, with an index on the time
-SELECT best_ms(1, scan('young', false), scan('old', false)) \gset
-SELECT ms[1] AS "8 days stored, ms", ms[2] AS "147 days stored, ms", round(ms[2] / ms[1], 2) AS ratio
-FROM best_ms(7, scan('young', false), scan('old', false)) ms;
-
-\echo 1,000 series in 8 partitions, with the leader only collecting
+\echo A first run over 1,000 series in 8 partitions, with the leader only collecting
 SET client_min_messages = warning;
+CREATE TABLE parted (LIKE few) PARTITION BY HASH (host);
+SELECT format('CREATE UNLOGGED TABLE parted_%s PARTITION OF parted FOR VALUES WITH (MODULUS 8, REMAINDER %1$s)', k)
+FROM generate_series(0, 7) k \gexec
+CALL fill('parted', 1000, 0, 2999);
+VACUUM (FREEZE, ANALYZE) parted;
 SET parallel_leader_participation = off;
-SELECT ms[1] AS "no workers, ms", ms[2] AS "one, ms", ms[3] AS "two, ms", round(least(ms[1], ms[2]) / ms[3], 2) AS speedup
-FROM best_ms(2, VARIADIC ARRAY(SELECT format('SET max_parallel_workers_per_gather = %s; %s', k, scan('parted', true))
-                               FROM generate_series(0, 2) k)) ms;
+SELECT ms[1] AS "no workers, ms", ms[2] AS "two, ms", round(ms[1] / ms[2], 2) AS speedup
+FROM best_ms(2, VARIADIC ARRAY(SELECT format('SET max_parallel_workers_per_gather = %s; DROP TABLE IF EXISTS parted_cpu_outliers; %s',
+                                             k, scan('parted', 2999)) FROM unnest('{0,2}'::int[]) k)) ms;
 
-DROP TABLE few, many, parted, young, old;
+DROP TABLE few, many, parted;
+ALTER DATABASE postgres RESET ALL;

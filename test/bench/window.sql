@@ -43,10 +43,9 @@ FROM best_ms(3, windowed('esoc(value)', 'rows_1e5'), windowed('esoc(value)', 'ro
 \echo Ten times the rows, with a slope, on wild noise: values of any size from 1e-9 to 1e9
 CREATE TEMP TABLE wild AS
 SELECT k AS ts, sign(hashint4(-k)) * 10 ^ (9 * (hashint4(k) / 2147483648.0::float8)) AS value FROM generate_series(1, 1000000) k;
-SELECT noise, ms[1] AS "a tenth, ms", ms[2] AS "all, ms", round(ms[2] / ms[1], 1) AS ratio
-FROM (VALUES ('estimated', '{"slope": true}', 1000000), ('given as 1', '{"slope": true, "noise": 1}', 10000)) v (noise, options, n),
-     best_ms(2, format('SELECT esoc_fit(value, %L ORDER BY ts) FROM (TABLE wild LIMIT %s) w', options, n / 10),
-             format('SELECT esoc_fit(value, %L ORDER BY ts) FROM (TABLE wild LIMIT %s) w', options, n)) ms;
+SELECT ms[1] AS "100,000 rows, ms", ms[2] AS "a million, ms", round(ms[2] / ms[1], 1) AS ratio
+FROM best_ms(3, $$SELECT esoc_fit(value, '{"slope": true}' ORDER BY ts) FROM (TABLE wild LIMIT 100000) w$$,
+             $$SELECT esoc_fit(value, '{"slope": true}' ORDER BY ts) FROM wild$$) ms;
 
 \echo 10,000 groups of 100 rows
 SELECT form, ms[2 * i - 1] AS "one series, ms", ms[2 * i] AS "groups, ms",

@@ -86,7 +86,7 @@ holds('the objective is the model on the returned rows', <<~'SQL');
         FROM fits f, unnest(points), jsonb_to_record((model).options)
              AS o (beta float8, mu1 float8, mu2 float8, lambda float8, shift_penalty float8)
         WHERE smoothed IS NOT NULL
-          AND (model).options @> '{"season": "none", "trend": false, "local_noise": false, "scaling": "additive"}'
+          AND (model).options @> '{"season": "none", "trend": false, "local_noise": false, "scaling": "additive", "slope": false}'
         WINDOW w AS (PARTITION BY s, f.options ORDER BY n)) rows
     GROUP BY s, options, objective
     SQL

@@ -83,7 +83,7 @@ add_rows();
 command_ok(['pg_dump', '--no-comments', '-f', $dump, '-d', $node->connstr('postgres')], 'dump');
 command_ok(['psql', '-Xq', '-v', 'ON_ERROR_STOP=1', '-f', $dump, '-d', $copy->connstr('postgres')], 'restore');
 is(query($copy, q{SELECT n_rows, n_added FROM esoc_scan('metrics', 'ts', 'cpu', '{host}')}),
-    '6003|6', 'after a restore the scan goes on where it was');
+    '6183|6', 'after a restore the scan goes on where it was');
 is_complete($copy, 'after a restore each flag is there once');
 
 query($node, <<~'SQL');

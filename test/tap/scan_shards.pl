@@ -42,13 +42,15 @@ sub flags_of {
 }
 
 query($node, 'ANALYZE sharded0');    # One shard is planned with statistics, and one without.
+flags_of($_) for qw(single sharded);
+add_metrics($node, $_, 8, 5000, 5499) for qw(single sharded);
 my $expected = flags_of('single');
-is(scalar(split /\n/, $expected), 40, 'one node finds the spikes');
+is(scalar(split /\n/, $expected), 48, 'one node finds the spikes');
 is(flags_of('sharded'), $expected, 'the shards find the same, to the last digit');
 for my $shard (@shards) {
     my $log = slurp_file($shard->logfile);
-    like($log, qr/CURSOR FOR\s+SELECT host, count.*public\.esoc_flags\(/, 'a scan runs on the shard');
-    unlike($log, qr/CURSOR FOR\s+SELECT host, ts, cpu FROM \S+ WHERE/, 'and fetches no readings');
+    like($log, qr/CURSOR FOR\s+SELECT host, public\.esoc_scan_learn\(/, 'a scan runs on the shard');
+    unlike($log, qr/CURSOR FOR\s+SELECT (?:host, )?ts\b/, 'and fetches no readings');
 }
 
 add_metrics($node, 'parted', 40, 0, 19999);

@@ -3,6 +3,8 @@ import subprocess
 
 from .labelled import Series
 
+SCAN_RUNS = 40
+
 
 def rows_by_series(every: list[Series], statements: str) -> list[list[int]]:
     """The statements read the table readings (series, i, ts, value), and print pairs of series and row."""
@@ -34,3 +36,28 @@ def by_z_score(every: list[Series]) -> list[list[int]]:
     return rows_by_series(every, """
         SELECT series, i FROM (SELECT *, abs(value - avg(value) OVER w) > 3 * stddev_pop(value) OVER w AS far
                                FROM readings WINDOW w AS (PARTITION BY series)) r WHERE far;""")
+
+
+def by_scan(every: list[Series]) -> list[list[int]]:
+    """A quarter of each series is there at first, and the rest arrives over some runs."""
+    statements = []
+    for k, series in enumerate(every):
+        n = len(series.values)
+        ends = [n // 4 + (n - n // 4) * run // SCAN_RUNS for run in range(SCAN_RUNS + 1)]
+        statements.append("BEGIN; CREATE TEMP TABLE live (ts timestamptz, value float8); CREATE INDEX ON live (ts);")
+        statements += [f"""INSERT INTO live SELECT ts, value FROM readings WHERE series = {k} AND i >= {first} AND i < {end};
+                           SELECT FROM esoc_scan('live', 'ts', 'value', until => (SELECT coalesce(max(ts), now()) FROM live));"""
+                       for first, end in zip([0] + ends, ends)]
+        statements.append(f"SELECT series, min(i) FROM readings JOIN live_value_outliers USING (ts) WHERE series = {k} "
+                          "GROUP BY series, ts; ROLLBACK;")
+    return rows_by_series(every, "\n".join(statements))
+
+
+def events_outside_labels(every: list[Series], kind: str) -> float:
+    """For each 100,000 unlabelled rows."""
+    spans = rows_by_series(every, f"""
+        SELECT series, unnest(ARRAY[first_n - 1, last_n])
+        FROM (SELECT series, esoc_events(ts, value ORDER BY i) AS events FROM readings GROUP BY series) s, unnest(events)
+        WHERE kind = '{kind}';""")
+    count = sum(not any(series.labels[first:end]) for series, ends in zip(every, spans) for first, end in zip(ends[::2], ends[1::2]))
+    return 1e5 * count / max(sum(series.labels.count(False) for series in every), 1)

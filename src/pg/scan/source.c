@@ -1,15 +1,21 @@
 /* The checks on a scan's source and its columns. */
-#include "pg/scan.h"
+#include "pg/scan/scan.h"
 
 #include "access/relation.h"
+#include "catalog/pg_index.h"
 #include "catalog/pg_type.h"
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
+#include "utils/rls.h"
+#include "utils/syscache.h"
 #include "utils/typcache.h"
 
 #include "pg/arrays.h"
+
+/* Leaves room for the columns that a scan adds to them. */
+#define MOST_KEYS (MaxHeapAttributeNumber - 20)
 
 static FormData_pg_attribute column_of(Relation source, const char *name)
 {
@@ -46,7 +52,7 @@ static void describe_keys(ScanJob *scan, Relation source, ArrayType *keys, Name 
     vector_length(keys, "partition_by");
     deconstruct_array(keys, NAMEOID, NAMEDATALEN, false, TYPALIGN_CHAR, &names, &nulls,
                       &scan->n_keys);
-    if (scan->n_keys > MaxHeapAttributeNumber - VERDICTS - 1)
+    if (scan->n_keys > MOST_KEYS)
         ereport(ERROR, errcode(ERRCODE_TOO_MANY_COLUMNS),
                 errmsg("partition_by has too many columns"));
     scan->columns = palloc((scan->n_keys + 1) * sizeof(FormData_pg_attribute));
@@ -102,6 +108,28 @@ static const char *description_of(const ScanJob *scan, Relation source, Name val
     return text.data;
 }
 
+/* Whether an index begins with a key, so that a few series can be read without the others. */
+static bool has_key_index(const ScanJob *scan, Relation source)
+{
+    List *indexes = RelationGetIndexList(source);
+    bool found = false;
+
+    for (int k = 0; k < list_length(indexes); k++) {
+        HeapTuple tuple = SearchSysCache1(INDEXRELID, ObjectIdGetDatum(list_nth_oid(indexes, k)));
+
+        if (!HeapTupleIsValid(tuple))
+            continue;
+
+        const FormData_pg_index *index = (Form_pg_index)GETSTRUCT(tuple);
+
+        for (int key = 0; key < scan->n_keys; key++)
+            found |= index->indisvalid && index->indkey.values[0] == scan->columns[key].attnum &&
+                     heap_attisnull(tuple, Anum_pg_index_indpred, NULL);
+        ReleaseSysCache(tuple);
+    }
+    return found;
+}
+
 void scan_describe_source(ScanJob *scan, Oid source_id, Name time, Name value, ArrayType *keys)
 {
     Relation source = try_relation_open(source_id, AccessShareLock);
@@ -130,5 +158,9 @@ void scan_describe_source(ScanJob *scan, Oid source_id, Name time, Name value, A
     scan->time = quote_identifier(NameStr(*time));
     scan->value = quote_identifier(NameStr(*value));
     scan->description = description_of(scan, source, value);
+    scan->value_may_overflow = getBaseType(value_column.atttypid) == NUMERICOID;
+    scan->has_key_index = has_key_index(scan, source);
+    scan->has_row_security = source->rd_rel->relrowsecurity;
+    scan->hides_rows = check_enable_rls(source_id, InvalidOid, true) == RLS_ENABLED;
     relation_close(source, NoLock);
 }

@@ -1,0 +1,20 @@
+/* One series of a scan, judged so that its failure is a result and stops no other. */
+#ifndef MIQPTW_PG_SCAN_JUDGE_H
+#define MIQPTW_PG_SCAN_JUDGE_H
+
+#include "pg/input.h"
+
+#include "state/verdicts.h"
+
+/* Sorted by time and then by value, so that their order in the table does not matter. */
+Series judge_rows_of(const Input *input);
+
+/* The same from arrays of times and of values, which may be null. */
+Series judge_rows_in(NullableDatum times, NullableDatum values);
+
+/* As in state/verdicts.h, but they set the result's error in place of raising one. */
+Verdicts judge_by_learning(const Series *series, const EsocOptions *options, ScanSettings settings);
+Verdicts judge_by_resuming(Bytes learnt, Bytes position, int64 settled, const Series *rows,
+                           const EsocOptions *options, ScanSettings settings);
+
+#endif

@@ -1,0 +1,93 @@
+/*
+ * What the parts of esoc_scan() share.
+ *
+ * Its statements run with the caller's rights and search_path, which their views and triggers may
+ * need. So every name in them is qualified, operators too. They use only built-in types, since the
+ * catalog may still be that of an earlier release.
+ */
+#ifndef MIQPTW_PG_SCAN_SCAN_H
+#define MIQPTW_PG_SCAN_SCAN_H
+
+#include "postgres.h"
+
+#include "access/tupdesc.h"
+#include "executor/spi.h"
+#include "lib/stringinfo.h"
+#include "utils/array.h"
+#include "utils/timestamp.h"
+
+#include "series/options.h"
+
+/* In place of a length that follows each series' spacing. */
+#define FROM_SPACING (-1.0)
+
+/* Names are quoted for SQL. Times are as the time column has them, and a date's is its midnight. */
+typedef struct ScanJob {
+    const char *extension; /* its schema */
+    bool has_aggregate;    /* the catalog has esoc_scan_learn() */
+    Datum options_json;
+    EsocOptions options;
+    double history; /* in microseconds, like the next */
+    double revise;
+    Timestamp until;
+    Timestamp present;
+
+    const char *source;
+    const char *time;
+    const char *value;
+    int n_keys;
+    FormData_pg_attribute *columns; /* [n_keys + 1] the keys, then the time */
+    Oid time_type;                  /* without any domain */
+    bool value_may_overflow;
+    bool has_key_index;
+    bool has_row_security;
+    bool hides_rows;         /* from this caller */
+    const char *description; /* of what is scanned, to tell one scan's tables from another's */
+
+    const char *destination;
+    const char *log;
+    const char *series; /* NULL, with the next, if this caller cannot use them */
+    const char *events;
+    bool follows_the_log; /* and not the series table, which the last run did not have */
+} ScanJob;
+
+/* One row of the log, and the count of new events. */
+typedef struct ScanRun {
+    int64 number;
+    Timestamp scanned_until;
+    Timestamp newest_row; /* ever seen; DT_NOBEGIN for none */
+    int64 n_series;
+    int64 n_rows;
+    int64 n_added;
+    int64 n_removed;
+    int64 n_events;
+} ScanRun;
+
+/* source.c: checks the source and its columns, and fills in their part of the scan. */
+void scan_describe_source(ScanJob *scan, Oid source, Name time, Name value, ArrayType *keys);
+
+/*
+ * tables.c: waits for any other scan into the same destination, creates or checks its tables, and
+ * returns the last run, whose number is 0 if there was none. `name` may be NULL.
+ */
+ScanRun scan_open_tables(ScanJob *scan, Oid source, Name value, text *name);
+void scan_log_run(const ScanJob *scan, const ScanRun *run);
+
+/* run.c: judges what is new since the last run. */
+ScanRun scan_run(const ScanJob *scan, const ScanRun *last);
+
+/* Never before the first finite time. */
+static inline Timestamp time_before(Timestamp time, double length)
+{
+    if (time <= MIN_TIMESTAMP || length >= (double)time - (double)MIN_TIMESTAMP || length > 9e18)
+        return MIN_TIMESTAMP;
+    return Max(time - (int64)length, MIN_TIMESTAMP);
+}
+
+/* Never after the last. */
+static inline Timestamp time_after(Timestamp time, double length)
+{
+    return (double)time + length < 9e18 && length < 9e18 ? time + (int64)length : END_TIMESTAMP - 1;
+}
+
+#endif

@@ -1,0 +1,47 @@
+/* Building and running the scan's statements. */
+#ifndef MIQPTW_PG_SCAN_SQL_H
+#define MIQPTW_PG_SCAN_SQL_H
+
+#include "pg/scan/scan.h"
+
+#include "utils/tuplestore.h"
+
+/* The type in which times are compared and kept. */
+Oid scan_clock_type(const ScanJob *scan);
+
+/* A column of ours gives way to a key or time column of the same name, and gets a _ added. */
+const char *scan_own_name(const ScanJob *scan, const char *name);
+
+/*
+ * Expands a statement. Each %s takes an argument as it is, and besides:
+ *
+ *   {source} {destination} {log} {series} {events} {time} {clock}   the scan's own
+ *   {.name}       a column of ours
+ *   {each TEXT}   TEXT for each key, with @ for its name and # for its number
+ *   {= a b}       whether a has the keys of the batch b. Nulls are equal, and a join can hash it.
+ *   {== a b}      the same for two batches
+ *   {>} {>=} ...  the catalog's operator
+ */
+char *scan_sql(const ScanJob *scan, const char *pattern, ...);
+
+#define MOST_PARAMETERS 8
+
+typedef struct Parameters {
+    int count;
+    Oid types[MOST_PARAMETERS];
+    Datum values[MOST_PARAMETERS];
+} Parameters;
+
+/* Returns its number. */
+int parameters_add(Parameters *parameters, Oid type, Datum value);
+
+/* Two times, as $1 and $2. */
+Parameters scan_span(const ScanJob *scan, Timestamp first, Timestamp last);
+
+/* `parameters` and `into` may be NULL. */
+void scan_execute(const char *statement, const Parameters *parameters, Tuplestorestate *into);
+
+/* A column of the last statement's first row, counted from 1. It must be eight bytes wide. */
+int64 scan_result(int column, int64 if_null);
+
+#endif

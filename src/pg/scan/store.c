@@ -1,0 +1,220 @@
+#include "pg/scan/store.h"
+
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+
+#include "pg/events.h"
+#include "pg/state.h"
+
+/* Outliers this many steps apart are one incident, so its start can move by as much. */
+#define SLACK_STEPS 3.5
+#define REACH_COLUMNS 3
+
+Findings findings_create(const ScanJob *scan)
+{
+    static const Column flags[] = {
+        {"t", CLOCK_OID},           {"flagged_value", FLOAT8OID}, {"smoothed", FLOAT8OID},
+        {"is_outlier", BOOLOID},    {"is_shift", BOOLOID},        {"score", FLOAT8OID},
+        {"lower_bound", FLOAT8OID}, {"upper_bound", FLOAT8OID},   {"revises", BOOLOID},
+    };
+    static const Column incidents[] = {
+        {"number", INT8OID},        {"kind", TEXTOID},         {"started", CLOCK_OID},
+        {"ended", CLOCK_OID},       {"value", FLOAT8OID},      {"expected", FLOAT8OID},
+        {"change", FLOAT8OID},      {"severity", FLOAT8OID},   {"meets_from", CLOCK_OID},
+        {"meets_until", CLOCK_OID}, {"may_be_added", BOOLOID}, {"is_news", BOOLOID},
+    };
+    Column judged[STANDING_COLUMNS + REACH_COLUMNS] = {
+        [STANDING_COLUMNS] = {"revises_after", CLOCK_OID},
+        {"seen_until", CLOCK_OID},
+        {"last_shift", CLOCK_OID}};
+
+    memcpy(judged, standing_columns, sizeof(standing_columns));
+    return (Findings){scan,
+                      BATCH_CREATE(scan, "judged", judged),
+                      BATCH_CREATE(scan, "flags", flags),
+                      BATCH_CREATE(scan, "incidents", incidents),
+                      DT_NOEND,
+                      DT_NOEND,
+                      DT_NOEND};
+}
+
+static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *flag)
+{
+    const EsocPoint *point = &flag->point;
+    Datum values[] = {
+        TimestampGetDatum(flag->time),
+        Float8GetDatum(flag->value),
+        Float8GetDatum(point->smoothed),
+        BoolGetDatum(point->is_outlier),
+        BoolGetDatum(point->is_shift),
+        Float8GetDatum(point->score),
+        Float8GetDatum(point->lower_bound),
+        Float8GetDatum(point->upper_bound),
+        BoolGetDatum(flag->time > reach.revises_after),
+    };
+    bool nulls[lengthof(values)] = {[2] = isnan(point->smoothed),
+                                    [5] = isnan(point->score),
+                                    isnan(point->lower_bound),
+                                    isnan(point->upper_bound)};
+
+    batch_add(findings->flags, keys, values, nulls);
+    findings->earliest_flag = Min(findings->earliest_flag, flag->time);
+}
+
+static void add_incident(Findings *findings, Fields keys, Reach reach, double spacing,
+                         const Incident *incident)
+{
+    bool is_flagged = incident->kind <= EVENT_SHIFT;
+    bool is_an_instant = incident->kind == EVENT_SHIFT || incident->kind == EVENT_SILENCE;
+    double slack = is_flagged ? SLACK_STEPS * spacing : 0;
+    double change = incident_change(incident);
+    Timestamp started = incident->first.time;
+    Timestamp latest = is_flagged ? started : incident->lasts ? DT_NOEND : incident->last.time;
+    Datum values[] = {
+        Int64GetDatum(batch_count(findings->incidents)),
+        CStringGetTextDatum(event_names[incident->kind]),
+        TimestampGetDatum(started),
+        TimestampGetDatum(incident->last.time),
+        Float8GetDatum(incident->value),
+        Float8GetDatum(incident->expected),
+        Float8GetDatum(change),
+        Float8GetDatum(incident_severity(incident)),
+        TimestampGetDatum(time_before(started, slack)),
+        TimestampGetDatum(time_after(is_an_instant ? started : incident->last.time, slack)),
+        BoolGetDatum(latest > reach.adds_after),
+        BoolGetDatum((is_flagged ? started : latest) > reach.announces_after),
+    };
+    bool nulls[lengthof(values)] = {
+        [3] = incident->lasts, isnan(incident->value), isnan(incident->expected), isnan(change)};
+
+    batch_add(findings->incidents, keys, values, nulls);
+    findings->earliest_incident = Min(findings->earliest_incident, time_before(started, slack));
+}
+
+void findings_add(Findings *findings, Fields keys, const Standing *standing, Reach reach,
+                  const Verdicts *verdicts)
+{
+    bool has_failed = verdicts->error.size > 0;
+    Timestamp last_shift = DT_NOBEGIN;
+    Datum values[STANDING_COLUMNS + REACH_COLUMNS];
+    bool nulls[lengthof(values)] = {0};
+
+    for (const Flag *flag = verdicts->flags; flag < verdicts->flags + verdicts->n_flags; flag++)
+        if (flag->time > reach.adds_after)
+            add_flag(findings, keys, reach, flag);
+    for (const Incident *incident = verdicts->incidents;
+         incident < verdicts->incidents + verdicts->n_incidents; incident++) {
+        bool is_only_late = incident->kind == EVENT_SILENCE && incident->lasts &&
+                            !standing_is_overdue(findings->scan, standing);
+        /* Learning finds the whole history again, and what ended in it is final. */
+        bool is_final = verdicts->learnt.size > 0 && !incident->lasts &&
+                        incident->last.time <= reach.adds_after;
+
+        if (!is_only_late && !is_final)
+            add_incident(findings, keys, reach, standing->spacing, incident);
+        if (incident->kind == EVENT_SHIFT && !is_final)
+            last_shift = incident->first.time;
+    }
+    standing_to(standing, values, nulls);
+
+    const Bytes parts[] = {verdicts->error, verdicts->position, verdicts->learnt};
+
+    for (size_t k = 0; k < lengthof(parts); k++) {
+        values[STANDING_LAST_ERROR + k] = PointerGetDatum(bytea_of(parts[k]));
+        nulls[STANDING_LAST_ERROR + k] = parts[k].size == 0;
+    }
+    values[STANDING_COLUMNS] = TimestampGetDatum(reach.revises_after);
+    values[STANDING_COLUMNS + 1] = TimestampGetDatum(reach.seen_until);
+    values[STANDING_COLUMNS + 2] = TimestampGetDatum(last_shift);
+    nulls[STANDING_COLUMNS] = has_failed;
+    batch_add(findings->judged, keys, values, nulls);
+    if (!has_failed)
+        findings->earliest_revised = Min(findings->earliest_revised, reach.revises_after);
+}
+
+#define VERDICTS(alias)                                                                            \
+    alias "{.flagged_value}, " alias "{.smoothed}, " alias "{.is_outlier}, " alias                 \
+          "{.is_shift}, " alias "{.score}, " alias "{.lower_bound}, " alias "{.upper_bound}"
+#define NEW_VERDICTS                                                                               \
+    "f.flagged_value, f.smoothed, f.is_outlier, f.is_shift, f.score, f.lower_bound, f.upper_bound"
+#define IS_IN_SPAN "d.{time} {>=} $1 AND d.{time} {<=} $2"
+#define IS_PAIRED "{= d f} AND d.{time}::{clock} {=} f.t"
+
+/* Rows that stay are updated in place, so that columns which users add keep their values. */
+static void store_flags(const Findings *findings, ScanRun *run)
+{
+    const ScanJob *scan = findings->scan;
+    Parameters revised = scan_span(scan, findings->earliest_revised, scan->until);
+    Parameters flagged = scan_span(scan, findings->earliest_flag, scan->until);
+    const char *is_visible = scan_sql(scan, " AND EXISTS (SELECT FROM {source} s WHERE {= s j} AND "
+                                            "s.{time} {>=} $1 AND s.{time} {=} d.{time})");
+
+    scan_execute(
+        scan_sql(
+            scan,
+            "DELETE FROM {destination} d USING judged j WHERE {= d j} AND " IS_IN_SPAN
+            " AND d.{time} {>} j.revises_after AND NOT EXISTS (SELECT FROM flags f WHERE " IS_PAIRED
+            ")%s",
+            scan->hides_rows ? is_visible : ""),
+        &revised, NULL);
+    run->n_removed = (int64)SPI_processed;
+    if (batch_count(findings->flags) == 0)
+        return;
+    scan_execute(scan_sql(scan, "UPDATE {destination} d SET (" VERDICTS(
+                                    "") ") = (" NEW_VERDICTS ") FROM flags f WHERE " IS_PAIRED
+                                        " AND " IS_IN_SPAN
+                                        " AND f.revises AND pg_catalog.record_ne(ROW(" VERDICTS(
+                                            "d.") "), ROW(" NEW_VERDICTS "))"),
+                 &flagged, NULL);
+    scan_execute(scan_sql(scan,
+                          "INSERT INTO {destination} ({each @, }{time}, " VERDICTS(
+                              "") ", {.flagged_at}) "
+                                  "SELECT {each f.k#, }f.t, " NEW_VERDICTS
+                                  ", pg_catalog.now() FROM flags f "
+                                  "WHERE NOT EXISTS (SELECT FROM {destination} d WHERE " IS_PAIRED
+                                  " AND " IS_IN_SPAN ")"),
+                 &flagged, NULL);
+    run->n_added = (int64)SPI_processed;
+}
+
+#define SMALL_COLUMNS                                                                              \
+    "{.judged_until}, {.newest_row}, {.learn_again_at}, {.spacing}, {.n_learnt}, {.notes}, "       \
+    "{.last_error}, {.position}"
+#define NEW_SMALL_COLUMNS                                                                          \
+    "j.judged_until, j.newest_row, j.learn_again_at, j.spacing, j.n_learnt, j.notes, "             \
+    "j.last_error, j.position"
+
+/* Estimates that stay are not written again. */
+static void store_series(const ScanJob *scan)
+{
+    scan_execute(scan_sql(scan,
+                          "UPDATE {series} s SET (" SMALL_COLUMNS ") = (" NEW_SMALL_COLUMNS "), "
+                          "{.learnt} = coalesce(j.learnt, s.{.learnt}), "
+                          "{.learnt_at} = CASE WHEN j.learnt IS NULL THEN s.{.learnt_at} ELSE "
+                          "pg_catalog.now() END "
+                          "FROM judged j WHERE s.{.series_id} {=} j.series_id"),
+                 NULL, NULL);
+    scan_execute(scan_sql(scan,
+                          "INSERT INTO {series} ({each @, }" SMALL_COLUMNS
+                          ", {.learnt}, {.learnt_at}) "
+                          "SELECT {each j.k#, }" NEW_SMALL_COLUMNS ", j.learnt, pg_catalog.now() "
+                          "FROM judged j WHERE j.series_id IS NULL"),
+                 NULL, NULL);
+}
+
+void findings_store(Findings *findings, ScanRun *run)
+{
+    Batch *batches[] = {findings->judged, findings->flags, findings->incidents};
+
+    for (size_t k = 0; k < lengthof(batches); k++)
+        batch_publish(batches[k]);
+    if (batch_count(findings->judged) > 0) {
+        store_flags(findings, run);
+        if (findings->scan->series) {
+            run->n_events = scan_store_events(findings);
+            store_series(findings->scan);
+        }
+    }
+    for (size_t k = 0; k < lengthof(batches); k++)
+        batch_free(batches[k]);
+}

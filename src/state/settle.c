@@ -1,0 +1,42 @@
+#include <string.h>
+
+#include "series/events.h"
+#include "state/state.h"
+
+static void remember_readings(const EsocFit *fit, int n_settled, Position *position)
+{
+    const SeriesProblem *problem = &fit->problem;
+
+    for (int t = greater_int(n_settled - 4 * RECENT_ROWS, 0); t < n_settled; t++) {
+        double y = scaled_reading(problem, fit->series.values[t]) -
+                   (problem->baseline ? problem->baseline[t] : 0);
+
+        if (!(fabs(y) <= ESOC_MAX_READING))
+            continue;
+        if (position->n_recent == RECENT_ROWS)
+            memmove(position->recent, position->recent + 1, --position->n_recent * sizeof(double));
+        position->recent[position->n_recent++] = y;
+    }
+}
+
+void state_settle(Host *host, const Habits *habits, int n_settled, int64_t now, Judged *judged)
+{
+    const EsocFit *fit = &judged->fit;
+    Position *position = &judged->position;
+    Sightings rows = sightings_of(host, fit);
+
+    judged->incidents = (Incidents){.host = host};
+    watch_rows(&position->watch, habits, &rows, 0, n_settled, &judged->incidents);
+    if (n_settled > 0) {
+        position->last = position->watch.latest_row;
+        position->bowl = fit->settled;
+        remember_readings(fit, n_settled, position);
+    }
+
+    Watch for_now = position->watch;
+
+    watch_rows(&for_now, habits, &rows, n_settled, rows.n, &judged->incidents);
+    watch_report(&for_now, habits, rows.zone, now, &judged->incidents);
+    incidents_tidy(&judged->incidents, wanted_by(&fit->options));
+    host_free(host, (void *)rows.source);
+}
