@@ -77,7 +77,7 @@ SELECT count(last_error) AS errors FROM hard_v_outliers_series;
 
 -- A series that has been dead for longer than the history is forgotten, and its event stays.
 CALL feed('steady', 994, 3000);
-SELECT count(*) FROM generate_series(1, 2), LATERAL esoc_scan('m', 'ts', 'v', '{host}', history => '1 day', until => minute(3000));
+SELECT count(*) FROM esoc_scan('m', 'ts', 'v', '{host}', history => '1 day', until => minute(3000));
 SELECT count(*) FROM esoc_scan('m', 'ts', 'v', '{host}', history => '1 day', until => minute(3000));
 SELECT (SELECT array_agg(host) FROM m_v_outliers_series) AS remembered, (SELECT kind FROM events WHERE host = 'dies');
 

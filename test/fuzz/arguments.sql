@@ -55,7 +55,9 @@ DECLARE
         SELECT damaged(coalesce(jsonb_object_agg(key, value), '{}'), random() / 2) FROM jsonb_each('{
             "threshold": 4, "beta": 0.3, "mu1": 2, "mu2": 0.01, "lambda": 5, "noise": 1, "local_noise": true,
             "shifts": true, "shift_penalty": 20, "season": ["1 day", 7], "timezone": "Asia/Tehran", "trend": "auto",
-            "gaps": true, "direction": "up", "min_change": 1, "horizon": 3, "criterion": "forecast"}')
+            "gaps": true, "direction": "up", "min_change": 1, "horizon": 3,
+            "slope": true, "mu_slope": 100, "scaling": "multiplicative", "events": ["flat", "shift"], "revise": 4,
+            "forecast_by": "blend", "criterion": "forecast"}')
         WHERE random() < 0.2);
     start timestamptz := pick('2024-03-29'::text, '2024-03-29', '4700-01-01 BC', '294000-01-01');
     step interval := pick('2 hours'::text, '2 hours', '1 month', '0', '1 microsecond');
@@ -67,7 +69,9 @@ BEGIN
     SELECT CASE WHEN random() < 0.1 THEN (SELECT esoc_tune(t, y, given) FROM unnest(times, readings) r (t, y))
                 ELSE (SELECT (esoc_fit(t, y, given)).options FROM unnest(times, readings) r (t, y)) END INTO resolved;
     BEGIN
-        PERFORM esoc_svg(esoc_detect(t, y, resolved)), esoc_sparkline(esoc_flags(t, y, resolved)), esoc_forecast(t, y, resolved)
+        PERFORM esoc_svg(esoc_detect(t, y, resolved)), esoc_sparkline(esoc_flags(t, y, resolved)), esoc_forecast(t, y, resolved),
+                esoc_events(t, y, resolved),
+                esoc_continue(esoc_learn(t, y, resolved - 'lambda')::text::esoc_state, times, readings)
         FROM unnest(times, readings) r (t, y);
     EXCEPTION WHEN invalid_parameter_value THEN
         RAISE 'its own options % were refused: %', resolved, SQLERRM;

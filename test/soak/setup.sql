@@ -14,6 +14,9 @@ DECLARE
     chosen int := 1 + floor(random() * 8);
 BEGIN
     PERFORM esoc_svg(esoc_detect(ts, cpu)), esoc_forecast(ts, cpu), esoc_tune(ts, cpu) FROM metrics WHERE host = chosen;
+    PERFORM esoc_events(ts, cpu, '{"slope": true}'), esoc_continue(esoc_learn(ts, cpu), now(), 5) FROM metrics WHERE host = chosen;
+    UPDATE metrics SET cpu = cpu + random() - 0.5
+    WHERE ctid IN (SELECT ctid FROM metrics WHERE host = chosen ORDER BY ts DESC LIMIT 1 FOR UPDATE SKIP LOCKED);
     PERFORM esoc(cpu) OVER (PARTITION BY host ORDER BY ts) FROM metrics;
     PERFORM miqp_solve(q, c, '{4}') FROM bands WHERE width = 8;
     PERFORM esoc_scan('metrics', 'ts', 'cpu', '{host}');
@@ -27,6 +30,7 @@ BEGIN
         $s$SELECT esoc_detect(ts, cpu, '{"season": "often"}') FROM metrics$s$,
         $s$SELECT esoc_detect(cpu, jsonb_build_object('threshold', host)) FROM metrics$s$,
         $s$SELECT miqp_solve(q, c, '{4}', '{"max_pieces": 50}') FROM bands$s$,
+        $s$SELECT left(esoc_learn(ts, cpu)::text, 100)::esoc_state FROM metrics WHERE host = 1$s$,
         $s$SELECT miqp_solve('[[1,2],[2,1]]', '{1,1}', '{1}')$s$,
         $s$SELECT esoc_scan('metrics', 'ts', 'cpu', destination => 'bands')$s$]
     LOOP

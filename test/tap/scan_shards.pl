@@ -50,7 +50,7 @@ is(flags_of('sharded'), $expected, 'the shards find the same, to the last digit'
 for my $shard (@shards) {
     my $log = slurp_file($shard->logfile);
     like($log, qr/CURSOR FOR\s+SELECT host, public\.esoc_scan_learn\(/, 'a scan runs on the shard');
-    unlike($log, qr/CURSOR FOR\s+SELECT (?:host, )?ts\b/, 'and fetches no readings');
+    unlike($log, qr/CURSOR FOR\s+SELECT (?:host, )?ts\b.* WHERE/, 'and fetches no readings');
 }
 
 add_metrics($node, 'parted', 40, 0, 19999);

@@ -3,6 +3,7 @@
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"
@@ -50,10 +51,10 @@ static char *equality_of(Oid type)
     if (!HeapTupleIsValid(tuple))
         elog(ERROR, "type %u has no equality", type);
 
-    const FormData_pg_operator *operator=(Form_pg_operator) GETSTRUCT(tuple);
+    const FormData_pg_operator *form = (Form_pg_operator)GETSTRUCT(tuple);
     char *name =
-        psprintf("OPERATOR(%s.%s)", quote_identifier(get_namespace_name(operator->oprnamespace)),
-                 NameStr(operator->oprname));
+        psprintf("OPERATOR(%s.%s)", quote_identifier(get_namespace_name(form->oprnamespace)),
+                 NameStr(form->oprname));
 
     ReleaseSysCache(tuple);
     return name;
@@ -108,7 +109,14 @@ static Batch *aggregate(const ScanJob *scan, const char *aggregates, Parameters 
         append_filter(&query, scan, among, &parameters);
     if (*groups)
         appendStringInfo(&query, " GROUP BY %s", groups + 2);
+
+    int level = NewGUCNestLevel();
+
+    /* Each partition or shard then aggregates its own series. */
+    scan_set_for_now("enable_partitionwise_aggregate", true);
+    scan_set_for_now("enable_nestloop", scan->may_use_loops);
     scan_execute(query.data, &parameters, into->rows);
+    AtEOXact_GUC(true, level);
     batch_publish(into);
     return into;
 }

@@ -9,6 +9,7 @@
 #include "catalog/pg_type.h"
 #include "utils/memutils.h"
 
+#include "pg/scan/overview.h"
 #include "pg/scan/read.h"
 #include "pg/scan/store.h"
 #include "pg/state.h"
@@ -22,16 +23,6 @@
 #define MOST_WARNINGS 10
 #define ROWS_AT_ONCE 16
 
-/* Over all series that have a row. */
-typedef struct Overview {
-    int64 n_series;
-    int64 n_learnt;
-    Timestamp newest_row;
-    Timestamp watermark; /* the rows after it are fetched for all series */
-    double open_span;
-    double history; /* the longest; infinite if unknown */
-} Overview;
-
 typedef struct Runner {
     const ScanJob *scan;
     ScanRun run;
@@ -39,7 +30,6 @@ typedef struct Runner {
     int64 settings_checksum;
     Overview overview;
     bool is_first;
-    Timestamp log_watermark; /* for series without one of their own */
     Timestamp last_newest_row;
     MemoryContext scratch;
     Findings findings;
@@ -51,52 +41,10 @@ typedef struct Runner {
     int n_failures;
 } Runner;
 
-static double history_for(const ScanJob *scan, double spacing)
-{
-    return scan->history >= 0 ? scan->history : spacing > 0 ? usual_history(spacing) : INFINITY;
-}
-
-static Overview overview_of(const Runner *runner)
-{
-    const ScanJob *scan = runner->scan;
-    Overview overview = {
-        0, 0, DT_NOBEGIN, runner->log_watermark, HOUR_MICROSECONDS, history_for(scan, 0)};
-
-    if (!scan->series)
-        return overview;
-    scan_execute(
-        scan_sql(scan,
-                 "SELECT {.judged_until}, {.newest_row} FROM {series} WHERE {.last_error} IS NULL "
-                 "AND pg_catalog.isfinite({.judged_until}) AND {.judged_until} {<=} $2 ORDER BY 1 "
-                 "DESC LIMIT 1"),
-        (Parameters[]){scan_span(scan, DT_NOBEGIN, scan->until)}, NULL);
-
-    Timestamp leader = scan_result(1, DT_NOBEGIN);
-
-    overview.open_span = greater((double)scan_result(2, leader) - (double)leader, 0);
-    scan_execute(
-        scan_sql(
-            scan,
-            "SELECT pg_catalog.count(*), pg_catalog.sum(least({.n_learnt}, 1e9::bigint))::bigint, "
-            "pg_catalog.max({.newest_row}) FILTER (WHERE {.newest_row} {<=} $2), "
-            "pg_catalog.min({.judged_until}) FILTER (WHERE {.judged_until} {>=} $1), "
-            "least(pg_catalog.max({.spacing}) {*} 1e6::double precision, 1e18)::bigint FROM "
-            "{series}"),
-        (Parameters[]){scan_span(scan, time_before(leader, overview.open_span), scan->present)},
-        NULL);
-    overview.n_series = scan_result(1, 0);
-    overview.n_learnt = scan_result(2, 0);
-    overview.newest_row = scan_result(3, DT_NOBEGIN);
-    if (!TIMESTAMP_IS_NOBEGIN(leader))
-        overview.watermark = scan_result(4, leader);
-    overview.history = history_for(scan, (double)scan_result(5, 0));
-    return overview;
-}
-
 static Reach reach_of(const Runner *runner, const Standing *standing)
 {
     Timestamp own = standing->judged_until;
-    Timestamp logged = runner->log_watermark;
+    Timestamp logged = runner->overview.log_watermark;
 
     if (!TIMESTAMP_IS_NOBEGIN(own))
         return (Reach){own, own, DT_NOBEGIN, standing->newest_row};
@@ -389,22 +337,22 @@ static Timestamp sweep(Runner *runner, const ScanRun *last)
     return first;
 }
 
+/* A series that is far behind and still sends rows is not being looked for, and stays. */
+static void forget_before(const ScanJob *scan, Timestamp time)
+{
+    scan_execute(scan_sql(scan,
+                          "DELETE FROM {series} WHERE {.newest_row} {<} $1 AND ({.notes}[%s] {=} "
+                          "'%s'::bigint) IS NOT TRUE",
+                          psprintf("%d", NOTE_LOOK_AT + 1), psprintf(INT64_FORMAT, DT_NOBEGIN)),
+                 (Parameters[]){scan_span(scan, time, time)}, NULL);
+}
+
 static Batch *queue_create(const ScanJob *scan, const char *name)
 {
     Column columns[STANDING_COLUMNS + 1] = {[STANDING_COLUMNS] = {"n_rows", INT8OID}};
 
     memcpy(columns, standing_columns, sizeof(standing_columns));
     return BATCH_CREATE(scan, name, columns);
-}
-
-/* Rows from the newest one on were not yet judged, however late they come. */
-static Timestamp log_watermark(const ScanJob *scan, const ScanRun *last)
-{
-    Timestamp newest = Min(last->newest_row, scan->present);
-    Timestamp revisable = time_before(Min(last->scanned_until, scan->present),
-                                      scan->revise >= 0 ? scan->revise : HOUR_MICROSECONDS);
-
-    return TIMESTAMP_IS_NOBEGIN(newest) ? DT_NOBEGIN : time_before(Min(revisable, newest), 1);
 }
 
 ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
@@ -415,7 +363,6 @@ ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
                 .newest_row = Min(last->newest_row, scan->present)},
         .settings = scan_settings(scan),
         .settings_checksum = standing_settings(scan),
-        .log_watermark = log_watermark(scan, last),
         .last_newest_row = last->newest_row,
         .scratch =
             AllocSetContextCreate(CurrentMemoryContext, "esoc_scan series", ALLOCSET_DEFAULT_SIZES),
@@ -427,9 +374,10 @@ ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
     };
     Timestamp forgotten = DT_NOBEGIN;
 
-    runner.overview = overview_of(&runner);
-    runner.is_first = runner.overview.n_series == 0 &&
-                      (!scan->follows_the_log || TIMESTAMP_IS_NOBEGIN(runner.log_watermark));
+    runner.overview = overview_of(scan, last);
+    runner.is_first =
+        runner.overview.n_series == 0 &&
+        (!scan->follows_the_log || TIMESTAMP_IS_NOBEGIN(runner.overview.log_watermark));
     if (runner.is_first) {
         runner.due_from = MIN_TIMESTAMP;
     } else {
@@ -442,8 +390,7 @@ ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
         learn_those_due(&runner);
     findings_store(&runner.findings, &runner.run);
     if (forgotten > MIN_TIMESTAMP)
-        scan_execute(scan_sql(scan, "DELETE FROM {series} WHERE {.newest_row} {<} $1"),
-                     (Parameters[]){scan_span(scan, forgotten, forgotten)}, NULL);
+        forget_before(scan, forgotten);
     batch_free(runner.behind);
     batch_free(runner.due);
     runner.run.scanned_until = Max(Min(last->scanned_until, scan->present), runner.settings.now);

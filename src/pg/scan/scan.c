@@ -8,6 +8,7 @@
 #include "commands/extension.h"
 #include "funcapi.h"
 #include "miscadmin.h"
+#include "optimizer/cost.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
@@ -15,7 +16,7 @@
 
 #include "series/problem.h"
 #include "pg/esoc_options.h"
-#include "pg/scan/scan.h"
+#include "pg/scan/sql.h"
 
 #define CHANNEL "esoc_scan"
 
@@ -88,6 +89,7 @@ static ScanJob scan_from_arguments(FunctionCallInfo fcinfo)
         PG_ARGISNULL(OPTIONS) ? json_end_object(&no_options) : PG_GETARG_JSONB_P(OPTIONS);
     ScanJob scan = {
         .extension = quote_identifier(get_namespace_name(schema)),
+        .may_use_loops = enable_nestloop,
         .has_aggregate = has_aggregate(schema),
         .options_json = JsonbPGetDatum(options),
         .options = esoc_options_from_jsonb(options),
@@ -113,11 +115,6 @@ static ScanJob scan_from_arguments(FunctionCallInfo fcinfo)
     return scan;
 }
 
-static void set_for_now(const char *setting, const char *value)
-{
-    set_config_option(setting, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-}
-
 SQL_FUNCTION(esoc_scan)
 {
     static const enum Argument required[] = {SOURCE, TIME_COLUMN, VALUE_COLUMN, SETTLE, UNTIL};
@@ -128,15 +125,11 @@ SQL_FUNCTION(esoc_scan)
     ScanJob scan = scan_from_arguments(fcinfo);
     int level = NewGUCNestLevel();
 
-    /* Each partition or shard then aggregates its own series. */
-    set_for_now("enable_partitionwise_aggregate", "on");
     /* The time goes into sorting and solving, which compiling does not speed up. */
-    set_for_now("jit", "off");
-    set_for_now("cursor_tuple_fraction", "1");
+    scan_set_for_now("jit", false);
     /* The scan's own tables often lack statistics, and a loop over all series would be quadratic.
      */
-    if (scan.n_keys > 0)
-        set_for_now("enable_nestloop", "off");
+    scan_set_for_now("enable_nestloop", scan.n_keys == 0);
     if (SPI_connect() != SPI_OK_CONNECT)
         elog(ERROR, "could not connect to SPI");
 

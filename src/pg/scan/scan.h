@@ -25,6 +25,7 @@
 typedef struct ScanJob {
     const char *extension; /* its schema */
     bool has_aggregate;    /* the catalog has esoc_scan_learn() */
+    bool may_use_loops;    /* the caller's enable_nestloop, which their views may rely on */
     Datum options_json;
     EsocOptions options;
     double history; /* in microseconds, like the next */

@@ -3,6 +3,7 @@
 #include "catalog/pg_type.h"
 #include "executor/tstoreReceiver.h"
 #include "utils/builtins.h"
+#include "utils/guc.h"
 
 Oid scan_clock_type(const ScanJob *scan)
 {
@@ -104,6 +105,12 @@ Parameters scan_span(const ScanJob *scan, Timestamp first, Timestamp last)
     Oid clock = scan_clock_type(scan);
 
     return (Parameters){2, {clock, clock}, {TimestampGetDatum(first), TimestampGetDatum(last)}};
+}
+
+void scan_set_for_now(const char *setting, bool on)
+{
+    set_config_option(setting, on ? "on" : "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
+                      0, false);
 }
 
 /* The parameters count as constants, so partitions are pruned and foreign servers get them. */

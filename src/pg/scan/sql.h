@@ -38,6 +38,9 @@ int parameters_add(Parameters *parameters, Oid type, Datum value);
 /* Two times, as $1 and $2. */
 Parameters scan_span(const ScanJob *scan, Timestamp first, Timestamp last);
 
+/* Sets a planner's switch until the current nest level of settings ends. */
+void scan_set_for_now(const char *setting, bool on);
+
 /* `parameters` and `into` may be NULL. */
 void scan_execute(const char *statement, const Parameters *parameters, Tuplestorestate *into);
 
