@@ -23,7 +23,7 @@ DECLARE
     start bigint;
 BEGIN
     FOR arrived IN SELECT * FROM readings WHERE series = wanted ORDER BY i LOOP
-        IF arrived.i >= 2 * n_learnt OR arrived.ts >= learnt_at + interval '1 day' OR n_flags >= 3 THEN
+        IF arrived.i >= 2 * n_learnt OR arrived.ts >= learnt_at + interval '1 day' OR n_flags > 0 THEN
             SELECT esoc_learn(ts, value ORDER BY i) INTO state FROM readings WHERE series = wanted AND i < arrived.i;
             SELECT arrived.i, arrived.ts, 0 INTO n_learnt, learnt_at, n_flags;
         END IF;

@@ -3,6 +3,8 @@
 #include "pg/scan/sql.h"
 #include "state/verdicts.h"
 
+#define FEW_ROWS 100000
+
 /* Rows from the newest one on were not yet judged, however late they come. */
 static Timestamp log_watermark(const ScanJob *scan, const ScanRun *last)
 {
@@ -21,7 +23,7 @@ double history_for(const ScanJob *scan, double spacing)
 Overview overview_of(const ScanJob *scan, const ScanRun *last)
 {
     Timestamp logged = log_watermark(scan, last);
-    Overview overview = {0, 0, logged, logged, HOUR_MICROSECONDS, history_for(scan, 0)};
+    Overview overview = {0, true, logged, logged, HOUR_MICROSECONDS, history_for(scan, 0)};
 
     if (!scan->series)
         return overview;
@@ -46,7 +48,7 @@ Overview overview_of(const ScanJob *scan, const ScanRun *last)
         (Parameters[]){scan_span(scan, time_before(leader, overview.open_span), scan->present)},
         NULL);
     overview.n_series = scan_result(1, 0);
-    overview.n_learnt = scan_result(2, 0);
+    overview.is_small = scan_result(2, 0) <= FEW_ROWS;
     if (!TIMESTAMP_IS_NOBEGIN(leader))
         overview.watermark = scan_result(3, leader);
     overview.history = history_for(scan, (double)scan_result(4, 0));

@@ -6,7 +6,7 @@
 
 typedef struct Overview {
     int64 n_series;
-    int64 n_learnt;
+    bool is_small;           /* so that any run may read the whole history */
     Timestamp log_watermark; /* for series without one of their own */
     Timestamp watermark;     /* the rows after it are fetched for all series */
     double open_span;

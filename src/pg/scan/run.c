@@ -14,9 +14,6 @@
 #include "pg/scan/store.h"
 #include "pg/state.h"
 
-/* A history of no more rows than this is searched for series that are new or behind in every run.
- */
-#define FEW_ROWS 100000
 /* In spans of open rows. A longer fetch is one after downtime. */
 #define LONG_FETCH 8
 #define ROWS_FOR_A_SPACING 3
@@ -90,7 +87,7 @@ static void make_due(Runner *runner, Fields keys, const Standing *standing, cons
 
     /* A series that was backfilled is judged whole, where that is cheap. */
     if (is_unknown && !scan->follows_the_log &&
-        (scan->has_key_index || scan->n_keys == 0 || runner->overview.n_learnt <= FEW_ROWS))
+        (scan->has_key_index || scan->n_keys == 0 || runner->overview.is_small))
         history = INFINITY;
     add_to_queue(runner->due, keys, standing, rows->n);
     runner->due_from =
@@ -134,7 +131,7 @@ static void go_on(Runner *runner, Fields row)
         return;
     }
     if (standing.judged_until < runner->fetched_after) {
-        if (rows.n > 0 || should_look || runner->overview.n_learnt <= FEW_ROWS) {
+        if (rows.n > 0 || should_look || runner->overview.is_small) {
             add_to_queue(runner->behind, row, &standing, 0);
             runner->behind_from = Min(runner->behind_from, standing.judged_until);
         }
@@ -155,7 +152,7 @@ static void go_on(Runner *runner, Fields row)
             judge_by_resuming(part_in(fields, STANDING_LEARNT), part_in(fields, STANDING_POSITION),
                               standing.judged_until, &rows, &scan->options, runner->settings);
     if (!is_current || verdicts.error.size > 0 ||
-        standing_wants_learning(scan, &standing, &verdicts))
+        standing_wants_learning(scan, runner->overview.is_small, &standing, &verdicts))
         make_due(runner, row, &standing, &rows);
     else
         record(runner, row, &standing, &verdicts, has_changed ? rows.n : 0);
@@ -329,8 +326,7 @@ static Timestamp sweep(Runner *runner, const ScanRun *last)
     Timestamp first = time_before(overview->watermark, overview->history);
 
     if (!scan->series || scan->follows_the_log ||
-        (overview->n_learnt > FEW_ROWS &&
-         day_of(runner->settings.now) == day_of(last->scanned_until)))
+        (!overview->is_small && day_of(runner->settings.now) == day_of(last->scanned_until)))
         return DT_NOBEGIN;
     if (scan->n_keys > 0)
         find_strangers(runner, first);

@@ -110,17 +110,19 @@ static Timestamp next_multiple(Timestamp time, double length)
     return time_after(time, length - (double)floor_mod(time, (int64)length));
 }
 
-bool standing_wants_learning(const ScanJob *scan, Standing *standing, const Verdicts *verdicts)
+bool standing_wants_learning(const ScanJob *scan, bool is_small, Standing *standing,
+                             const Verdicts *verdicts)
 {
     for (const Flag *flag = verdicts->flags; flag < verdicts->flags + verdicts->n_flags; flag++)
         if (flag->point.is_shift ? flag->time > standing->notes[NOTE_LEARNT_UNTIL]
                                  : flag->time > standing->newest_row)
             standing->notes[NOTE_FLAGS] += flag->point.is_shift ? FLAGS_FOR_LEARNING : 1;
+    /* Where it costs little, fresh estimates confirm each new flag. */
+    if (standing->notes[NOTE_FLAGS] > 0 && (is_small || learns_cheaply(scan)))
+        return true;
     if (standing->notes[NOTE_FLAGS] >= FLAGS_FOR_LEARNING)
         standing->learn_again_at =
-            Min(standing->learn_again_at, learns_cheaply(scan)
-                                              ? verdicts->newest
-                                              : next_multiple(verdicts->newest, LEARNING_ROUND));
+            Min(standing->learn_again_at, next_multiple(verdicts->newest, LEARNING_ROUND));
     return verdicts->newest >= standing->learn_again_at ||
            verdicts->n_since_learnt >= verdicts->n_learnt;
 }

@@ -62,7 +62,8 @@ bool standing_is_overdue(const ScanJob *scan, const Standing *standing);
 
 /* Whether it should be learnt again, now that these verdicts are known. It may set a time for that.
  */
-bool standing_wants_learning(const ScanJob *scan, Standing *standing, const Verdicts *verdicts);
+bool standing_wants_learning(const ScanJob *scan, bool is_small, Standing *standing,
+                             const Verdicts *verdicts);
 
 Standing standing_after(const ScanJob *scan, const Standing *before, const Verdicts *verdicts);
 
