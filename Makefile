@@ -38,7 +38,7 @@ $(OBJS): $(HEADER_FILES) Makefile
 # An upgrade is what it changes, and then the parts of the install script that are new in it.
 parts = $(patsubst %,sql/extension/%.sql,$(1))
 build/miqptw--$(EXTVERSION).sql: $(sort $(wildcard sql/extension/[0-9]*.sql))
-build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0 40_events 90_repair)
+build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0 40_events 60_charts 90_repair)
 $(DATA_built):
 	mkdir -p $(@D)
 	cat $^ > $@

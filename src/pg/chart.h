@@ -1,53 +1,18 @@
-/* An array of esoc_point, read back for drawing. */
+/* Arrays of the extension's types, read back for drawing. Null elements are left out. */
 #ifndef MIQPTW_PG_CHART_H
 #define MIQPTW_PG_CHART_H
 
 #include "pg/backend.h"
 
-#include <math.h>
-
 #include "utils/array.h"
 
-/* A number that the point does not have is NaN. */
-typedef struct Mark {
-    int64 position; /* its time, or its number if the chart has no times */
-    double value;
-    double smoothed;
-    double lower_bound;
-    double upper_bound;
-    bool is_outlier;
-    bool is_shift;
-} Mark;
+#include "chart/chart.h"
 
-typedef struct Chart {
-    int n;
-    bool has_times;
-    Mark *marks; /* [n] by position */
-} Chart;
+/* From esoc_point[]. Leaves out points without a time where others have one. */
+Chart chart_of(Host *host, ArrayType *points);
 
-/* Leaves out null points, and those without a time where others have one. */
-Chart chart_of(ArrayType *points);
-
-/* A range of values; low > high while it is empty. */
-typedef struct Extent {
-    double low;
-    double high;
-} Extent;
-
-#define NO_EXTENT ((Extent){INFINITY, -INFINITY})
-
-static inline void extent_add(Extent *extent, double value)
-{
-    if (isfinite(value))
-        *extent = (Extent){Min(extent->low, value), Max(extent->high, value)};
-}
-
-/* From 0 at the low end to 1 at the high end, and no further. Halves cannot overflow. */
-static inline double extent_share(Extent extent, double value)
-{
-    double span = extent.high / 2 - extent.low / 2;
-
-    return span > 0 ? Max(0, Min(1, (value / 2 - extent.low / 2) / span)) : 0.5;
-}
+/* From esoc_event[] and esoc_prediction[]. If the chart has times, these need them too. */
+void chart_add_events(Host *host, Chart *chart, ArrayType *events);
+void chart_add_forecast(Host *host, Chart *chart, ArrayType *predictions);
 
 #endif
