@@ -1,5 +1,12 @@
-"""Reads a time series from a CSV file as people save one, and never guesses where it is unclear."""
+"""Reads time series from a file as people and tools save one, and never guesses in silence."""
+
+import sys
 
 
 class Unreadable(Exception):
     """Its message names the cause and, where there is one, the way out."""
+
+
+def notice(message: str) -> None:
+    """Says what was left out or assumed."""
+    print(message, file=sys.stderr)

@@ -1,71 +1,82 @@
-"""A column of numbers, with one decimal mark and at most one unit for all of it."""
+"""Numbers as they are written: with a decimal mark, thousands marks and a unit."""
 
-import math
 import re
-import sys
-from typing import Optional
+from decimal import Decimal
+from typing import NamedTuple, Optional
 
 from .text import Cell
 
-MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+MISSING = {"", "-", "--", "–", "—", "na", "n/a", "<na>", "nan", "null", "(null)", "nil", "none",
+           "\\n", "undefined", "no data", "(empty)", "(blank)"}
+# Such as #DIV/0!, #NAME? and Err:502, in any language, and the #### of a narrow column.
+SPREADSHEET_ERROR = re.compile(r"#[^ ]+[!?]|#N/?[ADV]|#N/D|#{2,}|Err:\d{3}", re.IGNORECASE)
 NUMBER = re.compile(r"(?P<sign>[-+]?)(?P<before>[$€£¥]? ?)(?P<digits>-?[.,]?\d[\d.,' ’]*?)"
-                    r"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>[%°$€£¥A-Za-zµμ/]{0,6})")
+                    r"(?P<exponent>[eE][-+]?\d{1,4})? ?"
+                    r"(?P<after>([KMGT] )?[%°$€£¥A-Za-zµμ/]{0,9})")
 INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
+GROUPED = r"[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*"
+
+
+class Quantity(NamedTuple):
+    cell: Cell
+    amount: Decimal
+    unit: str
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in MISSING
-
-
-def looks_like_number(text: str) -> bool:
-    return NUMBER.fullmatch(text) is not None
+    return text.lower() in MISSING or SPREADSHEET_ERROR.fullmatch(text) is not None
 
 
 def plain(text: str, mark: str) -> Optional[str]:
-    """The number as PostgreSQL reads it, if it can be one with this decimal mark."""
+    """The number as programs write it, if it can be one with this decimal mark."""
     parts = NUMBER.fullmatch(text)
     if not parts:
         return text if INFINITY.fullmatch(text) else None
     whole, _, fraction = (parts["sign"] + parts["digits"]).partition(mark)
-    grouped = r"[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*"
-    if not re.fullmatch(rf"[-+]?(?:\d*|{grouped})", whole) or not re.fullmatch(r"\d*", fraction):
+    if not re.fullmatch(rf"[-+]?(?:\d*|{GROUPED})", whole) or not re.fullmatch(r"\d*", fraction):
         return None
     return f"{re.sub(r'[^-0-9]', '', whole)}.{fraction or 0}{parts['exponent'] or ''}"
 
 
-def find_mark(cells: list[Cell], delimiter: str) -> str:
+def is_number(text: str) -> bool:
+    return bool(plain(text, ".") or plain(text, ","))
+
+
+def unit_of(text: str) -> str:
+    parts = NUMBER.fullmatch(text)
+    return parts["after"].replace(" ", "") + parts["before"].strip() if parts else ""
+
+
+def shown_mark(cells: list[Cell]) -> Optional[str]:
+    """The decimal mark, if some number can be read with only one of the two."""
     for cell in cells:
-        possible = [mark for mark in ".," if plain(cell.text, mark)]
-        if len(possible) == 1:
-            return possible[0]
-    for cell in cells:
-        # Programs that separate with commas write decimal points.
-        if "," in cell.text or ("." in cell.text and delimiter != ","):
-            raise cell.fault("has a decimal mark or a thousands mark. Say which with --decimal.")
-    return "."
+        if "." in cell.text or "," in cell.text:
+            possible = [mark for mark in ".," if plain(cell.text, mark)]
+            if len(possible) == 1:
+                return possible[0]
+    return None
 
 
-def check_one_unit(cells: list[Cell]) -> None:
-    units = [(cell, found["before"].strip() + found["after"])
-             for cell in cells if (found := NUMBER.fullmatch(cell.text))]
-    for cell, unit in units:
-        if unit != units[0][1]:
-            raise cell.fault(f"has another unit than line {units[0][0].line}.")
+def find_mark(cells: list[Cell], delimiter: str, is_english: bool) -> str:
+    """For numbers that can all be read with either mark."""
+    # Programs that separate with commas write decimal points.
+    unclear = [cell for cell in cells
+               if "," in cell.text or ("." in cell.text and delimiter != ",")]
+    if not unclear or (is_english and delimiter == ","):
+        return "."
+    # A program that writes 980 without decimals would not write 1,020 with a needless zero.
+    padded = (re.fullmatch(r"-?\d+([.,])\d\d0", cell.text) for cell in unclear)
+    thousands = next((found[1] for found in padded if found), None)
+    if thousands and any(re.fullmatch(r"-?[1-9]\d\d", cell.text) for cell in cells):
+        return "." if thousands == "," else ","
+    raise unclear[0].fault("has a decimal mark or a thousands mark. Say which with --decimal.")
 
 
-def read_numbers(cells: list[Cell], mark: Optional[str], delimiter: str) -> list[Optional[str]]:
-    present = [cell for cell in cells if not is_missing(cell.text)]
-    for cell in present:
-        if not plain(cell.text, ".") and not plain(cell.text, ","):
-            raise cell.fault("is not a number.")
-    check_one_unit(present)
-    mark = mark or find_mark(present, delimiter)
-    for cell in present:
-        number = plain(cell.text, mark)
-        if not number:
-            raise cell.fault(f'is not a number with the decimal mark "{mark}".')
-        if math.isinf(float(number)) and not INFINITY.fullmatch(number):
-            raise cell.fault("is too large.")
-    if len(present) < len(cells):
-        print(f"Rows without a value: {len(cells) - len(present)}.", file=sys.stderr)
-    return [plain(cell.text, mark) for cell in cells]
+def read_quantity(cell: Cell, mark: str) -> Optional[Quantity]:
+    if is_missing(cell.text):
+        return None
+    number = plain(cell.text, mark)
+    if not number:
+        raise cell.fault(f'is not a number with the decimal mark "{mark}".'
+                         if is_number(cell.text) else "is not a number.")
+    return Quantity(cell, Decimal(number), unit_of(cell.text))

@@ -20,11 +20,11 @@ OTHER_FORMATS = {b"PK\x03\x04": "a workbook or a zip file", b"\xd0\xcf\x11\xe0":
 
 
 class Cell(NamedTuple):
-    line: int
+    place: str  # such as "line 7"
     text: str
 
     def fault(self, problem: str) -> Unreadable:
-        return Unreadable(f'line {self.line}: "{self.text[:60]}" {problem}')
+        return Unreadable(f'{self.place}: "{self.text[:60]}" {problem}')
 
 
 Row = list[Cell]
@@ -52,7 +52,7 @@ def decode(data: bytes) -> str:
             raise Unreadable(f"it is not whole {encoding}.") from error
         # The wrong code page can only garble names: times and numbers are ASCII in all of them.
         text = data.decode("cp1252", errors="replace")
-    return re.sub("[\ufeff\u200b\u200e\u200f\x1a]", "", text)
+    return re.sub("[\ufeff\u200b\u200e\u200f\x1a\x00]", "", text)
 
 
 def tidy(text: str) -> str:
@@ -62,11 +62,11 @@ def tidy(text: str) -> str:
 
 
 def split(text: str, delimiter: str) -> list[Row]:
-    """Leaves out blank rows and comments."""
+    """Leaves out blank rows."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [[Cell(reader.line_num, tidy(field)) for field in fields] for fields in reader]
+        rows = [[Cell(f"line {reader.line_num}", tidy(field)) for field in fields]
+                for fields in reader]
     except csv.Error as error:
         raise Unreadable(f"line {reader.line_num}: {error}.") from error
-    return [row for row in rows
-            if any(cell.text for cell in row) and not re.match("#(?!N/A|$)", row[0].text)]
+    return [row for row in rows if any(cell.text for cell in row)]

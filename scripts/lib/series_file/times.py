@@ -1,10 +1,11 @@
-"""A column of times, in one order of day and month or in one unit of Unix time."""
+"""A column of times, in one order of day and month or in one kind of count."""
 
 import re
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
 from typing import Optional
 
+from . import notice
 from .text import Cell
 
 MONTHS = ("january february march april may june july august september october november "
@@ -13,16 +14,42 @@ CLOCK = re.compile(r"(?P<hour>\d\d?):(?P<minute>\d\d)(:(?P<second>\d\d([.,]\d+)?
                    r"(?P<half>[ap]\.?m\.?)? ?"
                    r"(?P<zone>Z|UTC|GMT|(?P<east>[-+]\d\d):?(?P<minutes>\d\d)?)?", re.IGNORECASE)
 DATE = re.compile(r"((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-                  r"(?P<a>\d{1,4}|[a-z]{3,9})([-/. ]|\. )(?P<b>\d\d?|[a-z]{3,9})([-/. ]|[.,] )"
-                  r"(?P<c>\d{1,4})((T|,? |_)(?P<clock>.+))?", re.IGNORECASE)
+                  r"(?P<a>\d{1,4}|[a-z]{3,9})([-/. ]|\. )"
+                  r"(?P<b>\d\d?|[a-z]{3,9})(st|nd|rd|th)?([-/. ]|[.,] )"
+                  r"(?P<c>\d{1,4})((T| @ |,? |_)(?P<clock>.+))?", re.IGNORECASE)
 EPOCH = re.compile(r"\d{9,19}([.,]\d+)?")
 # Unix times from 1980 to 2100 have a different number of digits in each unit.
 EARLIEST_SECOND, LATEST_SECOND = 315532800, 4102444800
 UNIX_ZERO = datetime(1970, 1, 1, tzinfo=timezone.utc)
+# Spreadsheets count days. These are from 1970 to 2100.
+SERIAL = re.compile(r"(?P<days>\d{5})([.,](?P<fraction>\d+))?")
+EARLIEST_SERIAL, LATEST_SERIAL = 25569, 73051
+SERIAL_ZERO = datetime(1899, 12, 30)
 
 
 def is_date(text: str) -> bool:
-    return DATE.fullmatch(text) is not None and not re.fullmatch(r"\d{1,3}([. ]\d{3})+", text)
+    """Neither 1.234.567 nor a name such as web-01-02 is one."""
+    date = DATE.fullmatch(text)
+    return (date is not None and not re.fullmatch(r"\d{1,3}([. ]\d{3})+", text)
+            and all(part.isdigit() or month_number(part) for part in (date["a"], date["b"]))
+            and not re.fullmatch(r"\d{1,3}\.\d{1,3}\.\d", text))
+
+
+def is_serial(text: str) -> bool:
+    serial = SERIAL.fullmatch(text)
+    return serial is not None and EARLIEST_SERIAL <= int(serial["days"]) < LATEST_SERIAL
+
+
+def read_serials(cells: list[Cell]) -> list[datetime]:
+    for cell in cells:
+        if not is_serial(cell.text):
+            raise cell.fault(f"is not a spreadsheet's date like that on {cells[0].place}.")
+    # A fraction of a day is rounded, and only a long one can tell milliseconds.
+    digits = 3 if max(len(cell.text) for cell in cells) >= len("45322.0123456789") else 0
+    seconds = (round(Decimal(cell.text.replace(",", ".")) * 86400, digits) for cell in cells)
+    times = [SERIAL_ZERO + timedelta(milliseconds=int(second * 1000)) for second in seconds]
+    notice(f"Read the times as a spreadsheet's dates: {cells[0].text} is {times[0]}.")
+    return times
 
 
 def epoch_unit(text: str) -> Optional[int]:
@@ -41,7 +68,7 @@ def read_epochs(cells: list[Cell]) -> list[datetime]:
         raise cells[0].fault("is a Unix time or a date and hour. Write it as 2024-01-31 12:00.")
     for cell in cells:
         if epoch_unit(cell.text) != unit:
-            raise cell.fault(f"is not a Unix time like that on line {cells[0].line}.")
+            raise cell.fault(f"is not a Unix time like that on {cells[0].place}.")
     seconds = (Decimal(cell.text.replace(",", ".")) / unit for cell in cells)
     return [UNIX_ZERO + timedelta(microseconds=int(second * 10**6)) for second in seconds]
 
@@ -91,6 +118,8 @@ def at_clock(day: datetime, text: str) -> datetime:
 def read_times(cells: list[Cell], order: Optional[str]) -> list[datetime]:
     if is_epoch(cells[0].text):
         return read_epochs(cells)
+    if order == "excel" or is_serial(cells[0].text):
+        return read_serials(cells)
     dates = []
     for cell in cells:
         date = DATE.fullmatch(cell.text)
@@ -105,5 +134,5 @@ def read_times(cells: list[Cell], order: Optional[str]) -> list[datetime]:
         except (ValueError, OverflowError) as error:
             raise cell.fault(f"is not a time: {error}.") from error
         if (times[-1].tzinfo is None) != (times[0].tzinfo is None):
-            raise cell.fault(f"and line {cells[0].line} must both have a time zone, or neither.")
+            raise cell.fault(f"and {cells[0].place} must both have a time zone, or neither.")
     return times

@@ -1,0 +1,67 @@
+"""Tells a table's columns of values from its labels and its row numbers."""
+
+import re
+
+from . import Unreadable
+from .numbers import is_missing, is_number
+from .table import PLAIN_TIME_NAME, Table
+from .times import is_date
+
+VALUE_NAME = re.compile(r"_?value", re.IGNORECASE)
+UNIT_NAME = re.compile(r"units?", re.IGNORECASE)
+INDEX_NAME = re.compile(r"|#|n|no\.?|nr\.?|id|idx|index|row|unnamed: \d+", re.IGNORECASE)
+KEY_NAME = re.compile(r"(.*[^a-z])?(host|hostname|instance|server|node|pod|container|device|sensor"
+                      r"|series|metric|name|service|job|region|station|site|field|measurement"
+                      r"|table|tags|id)(_*|\.keyword)|.*(?-i:[a-z]I[dD])", re.IGNORECASE)
+
+
+def filled_texts(table: Table, k: int) -> list[str]:
+    return [row[k].text for row in table.rows if not is_missing(row[k].text)]
+
+
+def number_share(table: Table, k: int) -> float:
+    texts = filled_texts(table, k)
+    sample = texts[::len(texts) // 1000 + 1]
+    return sum(is_number(text) and not is_date(text) for text in sample) / max(len(sample), 1)
+
+
+def is_whole(table: Table, k: int) -> bool:
+    return all(re.fullmatch(r"-?\d{1,18}", text) for text in filled_texts(table, k))
+
+
+def is_index(table: Table, k: int) -> bool:
+    """Row numbers. Those of a filtered or joined table skip and repeat, but their name tells."""
+    if not is_whole(table, k):
+        return False
+    numbers = [int(text) for text in filled_texts(table, k)]
+    is_first = k < table.time_columns[0]
+    if any(table.names) and INDEX_NAME.fullmatch(table.names[k]) and (table.names[k] or is_first):
+        return True
+    return is_first and len(numbers) > 1 and numbers == list(range(numbers[0],
+                                                                   numbers[0] + len(numbers)))
+
+
+def check_no_split_numbers(table: Table, columns: list[int]) -> None:
+    """Without a header to count the fields by, 1,5 may be one number or two."""
+    if any(table.names) or table.delimiter != ",":
+        return
+    for k in columns:
+        if k + 1 in columns and is_whole(table, k):
+            raise Unreadable(f"{table.rows[0][0].place}: columns {k + 1} and {k + 2} may be one "
+                             "number with a comma in it. Add a header, or choose with --value.")
+
+
+def find_value_columns(table: Table) -> list[int]:
+    """Columns that may hold values. Some may still prove to tell series apart."""
+    others = [k for k in range(len(table.names)) if k not in table.time_columns]
+    named = [k for k in others if VALUE_NAME.fullmatch(table.names[k])]
+    if named:
+        return named
+    shares = {k: number_share(table, k) for k in others}
+    numeric = [k for k in others if shares[k] >= 0.5] or [k for k in others if shares[k] > 0]
+    if not numeric:
+        raise Unreadable(f"no column but the time holds numbers, as {table.rows[0][0].place} shows.")
+    found = [k for k in numeric if not is_index(table, k)
+             and not PLAIN_TIME_NAME.fullmatch(table.names[k])] or numeric
+    check_no_split_numbers(table, found)
+    return found
