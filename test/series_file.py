@@ -41,6 +41,8 @@ READ = {
     "a total without a name": (PLAIN + ",1234.25\n", ROWS),
     "a footer": (PLAIN + "(2 rows)\n", ROWS),
     "an index": (",ts,y\n7,2024-01-13 00:00,1234.5\n9,2024-01-13 13:05,-0.25\n", ROWS),
+    "an index at the end": ("t,y,\n2024-01-13 00:00,1234.5,0.0\n2024-01-13 13:05,-0.25,1.0\n",
+                            ROWS),
     "Kibana": ('@timestamp,Count\n"Jan 13, 2024 @ 13:05:00.000","5,168"\n',
                "2024-01-13T13:05:00,5168.0\n"),
     "a list of records": (json.dumps([{"t": 1705104000, "y": 1234.5},
@@ -95,6 +97,8 @@ SERIES = {
     "one name twice": (table("t,a,a", "{0},1,2"), {"column 2 a": ONES, "column 3 a": TWOS}),
     "a long table": (table("t,box,value", "{0},a,1", "{0},b,2"), {"a": ONES, "b": TWOS}),
     "hosts seconds apart": (table("t,box,value", "{0},a,1", "{1},b,2"), {"a": ONES, "b": TWOS}),
+    "a name in two encodings": (table("t,é,ü", "{0},1,2").encode().replace(b"\xc3\xbc", b"\xfc"),
+                                {"é": ONES, "ü": TWOS}),
     "numbered hosts": (table("t,core,y", "{0},0,1", "{1},1,2"),
                        {"core 0 y": ONES, "core 1 y": TWOS}),
     "long and wide": (table("t,host,x,y", "{0},a,1,2", "{0},b,2,1"),
@@ -138,7 +142,7 @@ REFUSED = {
     "other JSON": ('{"a": 1}', "not an answer"),
     "an instant": ('{"data": {"resultType": "vector", "result": []}}', "query_range"),
     "an error": ('{"status": "error", "error": "timed out"}', "timed out"),
-    "nothing": ("", "no row"),
+    "nothing": ("", "empty"),
 }
 WITH_OPTIONS = {
     "--dates=mdy --decimal=, --value=b": ("t;a;b\n01/02/2024;7;1.234\n", {"b": [1234]}),

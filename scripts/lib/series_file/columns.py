@@ -9,7 +9,7 @@ from .times import is_date
 
 VALUE_NAME = re.compile(r"_?value", re.IGNORECASE)
 UNIT_NAME = re.compile(r"units?", re.IGNORECASE)
-INDEX_NAME = re.compile(r"|#|n|no\.?|nr\.?|id|idx|index|row|unnamed: \d+", re.IGNORECASE)
+INDEX_NAME = re.compile(r"#|no\.?|nr\.?|id|idx|index|row|unnamed: \d+", re.IGNORECASE)
 KEY_NAME = re.compile(r"(.*[^a-z])?(host|hostname|instance|server|node|pod|container|device|sensor"
                       r"|series|metric|name|service|job|region|station|site|field|measurement"
                       r"|table|tags|id)(_*|\.keyword)|.*(?-i:[a-z]I[dD])", re.IGNORECASE)
@@ -25,30 +25,30 @@ def number_share(table: Table, k: int) -> float:
     return sum(is_number(text) and not is_date(text) for text in sample) / max(len(sample), 1)
 
 
-def is_whole(table: Table, k: int) -> bool:
-    return all(re.fullmatch(r"-?\d{1,18}", text) for text in filled_texts(table, k))
+def whole_numbers(table: Table, k: int) -> list[int]:
+    """None of them unless the column holds nothing else."""
+    found = [re.fullmatch(r"(-?\d{1,18})([.,]0{1,2})?", text) for text in filled_texts(table, k)]
+    return [int(number[1]) for number in found if number] if all(found) else []
 
 
 def is_index(table: Table, k: int) -> bool:
     """Row numbers. Those of a filtered or joined table skip and repeat, but their name tells."""
-    if not is_whole(table, k):
+    name, is_first = table.names[k], k < table.time_columns[0]
+    if name and not is_first and not INDEX_NAME.fullmatch(name):
         return False
-    numbers = [int(text) for text in filled_texts(table, k)]
-    is_first = k < table.time_columns[0]
-    if any(table.names) and INDEX_NAME.fullmatch(table.names[k]) and (table.names[k] or is_first):
+    numbers = whole_numbers(table, k)
+    if numbers and (INDEX_NAME.fullmatch(name) or (is_first and not name and any(table.names))):
         return True
-    return is_first and len(numbers) > 1 and numbers == list(range(numbers[0],
-                                                                   numbers[0] + len(numbers)))
+    return len(numbers) > 1 and all(b == a + 1 for a, b in zip(numbers, numbers[1:]))
 
 
 def check_no_split_numbers(table: Table, columns: list[int]) -> None:
-    """Without a header to count the fields by, 1,5 may be one number or two."""
-    if any(table.names) or table.delimiter != ",":
-        return
+    """Without names to count the fields by, 1,5 may be one number or two."""
     for k in columns:
-        if k + 1 in columns and is_whole(table, k):
+        if (table.delimiter == "," and k + 1 in columns and not table.names[k + 1]
+                and all(re.fullmatch(r"-?\d+", text) for text in filled_texts(table, k))):
             raise Unreadable(f"{table.rows[0][0].place}: columns {k + 1} and {k + 2} may be one "
-                             "number with a comma in it. Add a header, or choose with --value.")
+                             "number with a comma in it. Name them, or choose with --value.")
 
 
 def find_value_columns(table: Table) -> list[int]:
@@ -60,7 +60,7 @@ def find_value_columns(table: Table) -> list[int]:
     shares = {k: number_share(table, k) for k in others}
     numeric = [k for k in others if shares[k] >= 0.5] or [k for k in others if shares[k] > 0]
     if not numeric:
-        raise Unreadable(f"no column but the time holds numbers, as {table.rows[0][0].place} shows.")
+        raise Unreadable("no column but the time holds numbers.")
     found = [k for k in numeric if not is_index(table, k)
              and not PLAIN_TIME_NAME.fullmatch(table.names[k])] or numeric
     check_no_split_numbers(table, found)

@@ -90,7 +90,8 @@ def trimmed(row: Row, width: int) -> Row:
 def take_header(rows: list[Row], start: int) -> list[str]:
     has_header = start > 0 and is_header(rows[start - 1])
     above = rows[:start - has_header]
-    header = [cell.text for cell in trimmed(rows[start - 1], 2)] if has_header else []
+    width = len(trimmed(rows[start], 2))
+    header = [cell.text for cell in trimmed(rows[start - 1], width)] if has_header else []
     # A row of units may lie between the names and the data.
     if above and not any(map(TIME_NAME.search, header)) and is_header(above[-1]):
         names = [cell.text for cell in trimmed(above[-1], 2)]
@@ -100,7 +101,7 @@ def take_header(rows: list[Row], start: int) -> list[str]:
         if len(row) > 1 and is_number(row[-1].text) and not header:
             raise row[0].fault("is not a time.")
         notice(f"Skipped {row[0].place}, above the data.")
-    return header or [""] * len(trimmed(rows[start], 2))
+    return header or [""] * max(len(trimmed(row, 2)) for row in rows[start:start + MOST_TITLE_ROWS])
 
 
 def fitted(row: Row, layout: list[str], names: list[str]) -> Row:
@@ -126,6 +127,8 @@ def is_aside(row: Row, time: str, is_below_data: bool) -> bool:
 
 
 def read_delimited(text: str) -> Table:
+    if not text.strip():
+        raise Unreadable("it is empty.")
     delimiter = find_delimiter(text)
     rows = without_comments(split(text, delimiter))
     start = find_start(rows)
@@ -140,8 +143,10 @@ def read_delimited(text: str) -> Table:
     readings = []
     for k, row in enumerate(body):
         time = row[time_index].text if time_index < len(row) else ""
-        texts = [cell.text for cell in trimmed(row, 2)]
-        if texts == layout or (time_name and time_name in texts and is_header(row)):
+        texts = [cell.text for cell in trimmed(row, len(layout))]
+        if texts == layout:
+            continue
+        if time_name and time_name in texts and is_header(row):
             layout, time_index = texts, texts.index(time_name)
             names = names + [name for name in texts if name not in names]
         elif is_time(time) or not is_aside(row, time, k > last or (k == last and not time)):

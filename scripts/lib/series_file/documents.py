@@ -12,7 +12,8 @@ Record = dict[str, Any]
 
 
 def is_json(text: str) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text) is not None
+    """Or meant to be, with a comment or a code fence above it."""
+    return re.match(r'\s*((//|/\*|```).*\s+)?(\{\s*["}/]|\[\s*[\[\]{])', text) is not None
 
 
 def prometheus_records(answer: Record) -> Iterator[Record]:
@@ -38,7 +39,7 @@ def statistics_records(answer: Record) -> Iterator[Record]:
         statistics = {**point, **point.get("ExtendedStatistics", {})}
         for name, value in statistics.items():
             if name not in ("Timestamp", "Unit", "ExtendedStatistics"):
-                yield {"series": f"{answer.get('Label', '')} {name}", "time": point["Timestamp"],
+                yield {"series": f"{answer.get('Label') or ''} {name}", "time": point["Timestamp"],
                        "value": value, "unit": point.get("Unit")}
 
 
@@ -47,7 +48,7 @@ def metric_data_records(answer: Record) -> Iterator[Record]:
     if answer.get("NextToken"):
         notice("CloudWatch has more readings than this page of its answer.")
     for series in answer["MetricDataResults"]:
-        name = f"{series.get('Id', '')} {series.get('Label', '')}"
+        name = f"{series.get('Id', '')} {series.get('Label') or ''}"
         if len(series["Timestamps"]) != len(series["Values"]):
             raise Unreadable(f"{name.strip()} does not have as many values as times.")
         for time, value in zip(series["Timestamps"], series["Values"]):

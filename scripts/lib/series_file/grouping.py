@@ -17,6 +17,7 @@ Group = list[int]  # row numbers, in order of time
 
 # A gap this many times the usual one has room for a row that is missing.
 LONG_GAP = 1.5
+JITTER = 0.2
 MOST = 0.8
 WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.IGNORECASE)
 
@@ -36,7 +37,10 @@ def is_regular(times: list[float]) -> bool:
     """Whether these are the times of one series that is read at a steady pace."""
     gaps = gaps_of(times)
     usual = median_low(gaps)
-    return usual > 0 and sum(gap * 1.2 > usual for gap in gaps) >= 0.95 * len(gaps)
+    steady = [gap for gap in gaps if abs(gap - usual) < JITTER * usual]
+    # The rest may be many short pauses, as weekends are, or a few long ones.
+    return len(steady) >= 0.9 * len(gaps) or (len(steady) >= 0.7 * len(gaps)
+                                              and sum(steady) >= sum(gaps) / 2)
 
 
 def run_side_by_side(parts: list[list[float]]) -> bool:
@@ -62,7 +66,8 @@ def takes_turns(table: Table, k: int, group: Group) -> bool:
 
 def tells_apart(table: Table, k: int, group: Group, seconds: list[float], is_text: bool) -> bool:
     parts = split_by(table, k, group)
-    if not 1 < len(parts) <= len(group) / 2:
+    labels = [table.rows[part[0]][k].text for part in parts]
+    if not 1 < len(parts) <= len(group) / 2 or all(map(WEEKDAY.fullmatch, labels)):
         return False
     times = [[seconds[row] for row in part] for part in parts]
     is_one_series = is_regular([seconds[row] for row in group])
@@ -71,7 +76,7 @@ def tells_apart(table: Table, k: int, group: Group, seconds: list[float], is_tex
         # The values of a series can differ at a repeated time too, but then they seldom recur.
         return is_text or min(map(len, parts)) > 1
     is_unclear = is_parallel if is_one_series else takes_turns(table, k, group)
-    if is_text and is_unclear and not all(map(WEEKDAY.fullmatch, filled_texts(table, k))):
+    if is_text and is_unclear:
         raise Unreadable(f"{table.label(k)} may tell several series apart. "
                          f"Say so with --series {k + 1}, or deny it with --series none.")
     return False
@@ -88,7 +93,8 @@ def is_named_as_key(table: Table, k: int, is_value: bool) -> bool:
 
 def may_be_label(table: Table, k: int) -> bool:
     """Of numbers, only those such as 404, 5xx and 10.100.200.101."""
-    return all(re.fullmatch(r"\d+[a-z]*|\d+(\.\d+){3}", text) for text in filled_texts(table, k))
+    return all(re.fullmatch(r"\d+([a-z]*|\.0|(\.\d+){3})", text)
+               for text in filled_texts(table, k))
 
 
 def group_by(table: Table, keys: list[int], rows: Group) -> list[Group]:

@@ -62,7 +62,7 @@ def find_mark(cells: list[Cell], delimiter: str, is_english: bool) -> str:
     # Programs that separate with commas write decimal points.
     unclear = [cell for cell in cells
                if "," in cell.text or ("." in cell.text and delimiter != ",")]
-    if not unclear or (is_english and delimiter == ","):
+    if not unclear or is_english:
         return "."
     # A program that writes 980 without decimals would not write 1,020 with a needless zero.
     padded = (re.fullmatch(r"-?\d+([.,])\d\d0", cell.text) for cell in unclear)

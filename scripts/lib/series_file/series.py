@@ -86,7 +86,7 @@ def naming_keys(table: Table, keys: list[int], rows: Group) -> list[int]:
     for k in keys:
         if len(group_by(table, needed + [k], rows)) > len(group_by(table, needed, rows)):
             needed.append(k)
-    return sorted(needed or [k for k in keys if table.names[k] == "series"])
+    return sorted(needed or [k for k in keys if table.names[k] in ("series", "_field")])
 
 
 def name_of(table: Table, k: int, keys: list[int], group: Group, is_only_column: bool) -> str:
@@ -115,6 +115,11 @@ def with_distinct_names(found: list[Series]) -> list[Series]:
 def report_doubts(found: list[Series]) -> None:
     missing = sum(series.values.count(None) for series in found)
     repeated = sum(count - 1 for series in found for count in Counter(series.times).values())
+    spellings: dict[str, str] = {}
+    for series in found:
+        other = spellings.setdefault(re.sub(r"\.( |$)", r"\1", series.name.lower()), series.name)
+        if other != series.name:
+            notice(f'Read "{other}" and "{series.name}" as two series.')
     if missing:
         notice(f"Rows without a value: {missing}.")
     if repeated:
@@ -131,8 +136,8 @@ def read_series(table: Table, choices: Choices) -> list[Series]:
     keys = (chosen_keys(table, choices.series) if choices.series
             else find_keys(table, columns, rows, seconds))
     columns = [k for k in columns if k not in keys]
-    marks = {k: choices.decimal for k in columns} if choices.decimal else decimal_marks(table,
-                                                                                        columns)
+    marks = (dict.fromkeys(columns, choices.decimal) if choices.decimal
+             else decimal_marks(table, columns))
     naming = naming_keys(table, keys, rows)
     found = []
     for group in group_by(table, keys, rows):

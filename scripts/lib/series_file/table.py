@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Callable
 
 from . import Unreadable
 from .text import Cell, Row
@@ -45,9 +46,12 @@ def find_time_columns(names: list[str], rows: list[Row]) -> list[int]:
     whole = [row for row in rows if len(row) >= len(names)]
     sample = whole[::len(whole) // 100 + 1]
     columns = [[row[k].text for row in sample] for k in range(len(names))]
-    dates, epochs, serials, clocks = (
-        [k for k, texts in enumerate(columns) if sum(map(bool, map(test, texts))) * 2 >= len(texts)]
-        for test in (is_date, is_epoch, is_serial, CLOCK.fullmatch))
+
+    def mostly(test: Callable[[str], object]) -> list[int]:
+        return [k for k, texts in enumerate(columns)
+                if sum(bool(test(text)) for text in texts) * 2 >= len(texts)]
+
+    dates, epochs, serials = mostly(is_date), mostly(is_epoch), mostly(is_serial)
     named = [k for k, name in enumerate(names) if TIME_NAME.search(name)]
     found = (dates or [k for k in epochs + serials if PLAIN_TIME_NAME.fullmatch(names[k])]
              or [k for k in epochs if k in named] or [k for k in serials if k in named]
@@ -64,4 +68,4 @@ def find_time_columns(names: list[str], rows: list[Row]) -> list[int]:
                          'Name just one of them "timestamp".')
     if any(":" in text for text in columns[found[0]]) or not dates:
         return found
-    return found + clocks[:1]
+    return found + mostly(CLOCK.fullmatch)[:1]

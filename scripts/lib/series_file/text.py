@@ -7,7 +7,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from . import Unreadable
+from . import Unreadable, notice
 
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,6 +40,11 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def western_character(escaped: re.Match[str]) -> str:
+    byte = escaped[0].encode(errors="surrogateescape")
+    return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
+
+
 def decode(data: bytes) -> str:
     for magic, kind in OTHER_FORMATS.items():
         if data.startswith(magic):
@@ -51,7 +56,8 @@ def decode(data: bytes) -> str:
         if encoding != "utf-8":
             raise Unreadable(f"it is not whole {encoding}.") from error
         # The wrong code page can only garble names: times and numbers are ASCII in all of them.
-        text = data.decode("cp1252", errors="replace")
+        notice("The file is not UTF-8. Names may be garbled unless it is in a Western code page.")
+        text = re.sub("[\udc80-\udcff]", western_character, data.decode(errors="surrogateescape"))
     return re.sub("[\ufeff\u200b\u200e\u200f\x1a\x00]", "", text)
 
 
