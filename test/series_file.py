@@ -26,6 +26,7 @@ READ = {
     "decimal commas": ("Zeit;Wert\n13.01.2024 00:00;1.234,5\n13.01.2024 13:05;-0,25\n", ROWS),
     "American": ('v,when\n"1,234.5",1/13/2024 12:00 AM\n-0.25,1/13/2024 1:05 PM\n', ROWS),
     "date, time and unit": ("13 Jan 2024\t0:00\t1234.5 %\n13 Jan 2024\t13:05\t-0.25 %\n", ROWS),
+    "date and hour": ("date,hour,y\n2024-01-13,7,1\n", "2024-01-13T07:00:00,1.0\n"),
     "Unix seconds": ("t,y\n1705104000,1234.5\n1705151100,-0.25\n", UTC_ROWS),
     "Unix milliseconds": ("t,y\n1705104000000,1234.5\n1705151100000,-0.25\n", UTC_ROWS),
     "serial dates": ("when,y\n45304,1234.5\n45304.545139,-0.25\n", ROWS),
@@ -94,13 +95,15 @@ ONES, TWOS = [1] * 12, [2] * 12
 SERIES = {
     "a wide table": (table("t,a,b", "{0},1,2"), {"a": ONES, "b": TWOS}),
     "numbers for names": (table("Time,200,5xx", "{0},1,2"), {"200": ONES, "5xx": TWOS}),
-    "one name twice": (table("t,a,a", "{0},1,2"), {"column 2 a": ONES, "column 3 a": TWOS}),
+    "one name twice": (table("t,a,a", "{0},1,2"), {"column 2 (a)": ONES, "column 3 (a)": TWOS}),
     "a long table": (table("t,box,value", "{0},a,1", "{0},b,2"), {"a": ONES, "b": TWOS}),
     "hosts seconds apart": (table("t,box,value", "{0},a,1", "{1},b,2"), {"a": ONES, "b": TWOS}),
     "a name in two encodings": (table("t,é,ü", "{0},1,2").encode().replace(b"\xc3\xbc", b"\xfc"),
                                 {"é": ONES, "ü": TWOS}),
     "numbered hosts": (table("t,core,y", "{0},0,1", "{1},1,2"),
                        {"core 0 y": ONES, "core 1 y": TWOS}),
+    "hosts with one row": (table("t,host,value", "{0},a,1", "{0},b,2", count=1),
+                           {"a": [1], "b": [2]}),
     "long and wide": (table("t,host,x,y", "{0},a,1,2", "{0},b,2,1"),
                       {"a x": ONES, "a y": TWOS, "b x": TWOS, "b y": ONES}),
     "two keys": (table("t,p,q,value", "{0},a,x,1", "{0},a,y,2", "{0},b,x,2", "{0},b,y,1"),
@@ -146,6 +149,7 @@ REFUSED = {
 }
 WITH_OPTIONS = {
     "--dates=mdy --decimal=, --value=b": ("t;a;b\n01/02/2024;7;1.234\n", {"b": [1234]}),
+    "--value=y": (labelled("db-server", "111211112211"), {"y": [1.5] * 12}),
     "--dates=excel": ("t,y\n45304,1\n", {"y": [1]}),
     "--series=box": (labelled("box", "ab" * 6), {"a y": [1.5] * 6, "b y": [1.5] * 6}),
     "--series=none": (labelled("box", "ab" * 6), {"y": [1.5] * 12}),

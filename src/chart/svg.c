@@ -4,7 +4,7 @@
 
 #include "chart/markers.h"
 
-#define TIME_STEPS 8
+#define TIME_STEPS 7
 #define TITLE_Y 22
 #define LEGEND_Y 42
 

@@ -82,13 +82,14 @@ def tells_apart(table: Table, k: int, group: Group, seconds: list[float], is_tex
     return False
 
 
-def is_named_as_key(table: Table, k: int, is_value: bool) -> bool:
-    """A wide table may have a column for each sensor, so a name is not enough for numbers."""
+def is_named_as_key(table: Table, k: int, is_text: bool, n_times: int) -> bool:
+    """A wide table may have a column for each sensor, so few names are enough for numbers."""
     if not KEY_NAME.fullmatch(table.names[k]):
         return False
-    labels = {row[k].text for row in table.rows}
-    return len(labels) <= max(len(table.rows) / 2, 1) and (
-        not is_value or table.names[k].lower().endswith(("id", "table")))
+    recurs = len({row[k].text for row in table.rows}) <= max(len(table.rows) / 2, 1)
+    if table.names[k].lower().endswith(("id", "table")):
+        return recurs
+    return is_text and (recurs or n_times < MOST * len(table.rows))
 
 
 def may_be_label(table: Table, k: int) -> bool:
@@ -107,7 +108,8 @@ def group_by(table: Table, keys: list[int], rows: Group) -> list[Group]:
 def find_keys(table: Table, values: list[int], rows: Group, seconds: list[float]) -> list[int]:
     others = [k for k in range(len(table.names)) if k not in table.time_columns]
     is_text = {k: k not in values and number_share(table, k) < 0.5 for k in others}
-    named = {k: is_named_as_key(table, k, k in values) for k in others}
+    n_times = len(set(seconds))
+    named = {k: is_named_as_key(table, k, is_text[k], n_times) for k in others}
     keys: list[int] = []
     groups = [rows]
     # The likeliest go first, so that each later column is judged within their series.

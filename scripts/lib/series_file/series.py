@@ -151,7 +151,7 @@ def read_series(table: Table, choices: Choices) -> list[Series]:
             found.append(Series(f"{name} ({unit})" if unit else name,
                                 [times[row] for row in group], values))
     if not found:
-        raise Unreadable("no series has a value. Choose the column of values with --value.")
+        raise Unreadable("no row has a value. If another column holds them, say so with --value.")
     for k in range(len(table.names)):
         if k not in table.time_columns + columns + keys and len(set(filled_texts(table, k))) > 1:
             notice(f"Left out {table.label(k)}.")

@@ -18,17 +18,20 @@ class Table:
     delimiter: str
     names: list[str]  # empty strings where there is no header
     rows: list[Row]
-    time_columns: list[int]  # a second one holds the time of day
+    time_columns: list[int]  # a second one holds the time of day, or the hour
 
     def column(self, k: int) -> list[Cell]:
         return [row[k] for row in self.rows]
 
     def label(self, k: int) -> str:
-        return f"column {k + 1} {self.names[k]}".strip()
+        return f"column {k + 1} ({self.names[k]})" if self.names[k] else f"column {k + 1}"
 
     def time_cells(self) -> list[Cell]:
-        return [Cell(row[0].place, " ".join(row[k].text for k in self.time_columns))
-                for row in self.rows]
+        day, *rest = self.time_columns
+        clocks = [row[rest[0]].text if rest else "" for row in self.rows]
+        return [Cell(row[day].place,
+                     f"{row[day].text} {clock}{':00' if clock.isdigit() else ''}".strip())
+                for row, clock in zip(self.rows, clocks)]
 
     def named(self, wanted: str) -> int:
         """The column that an option gives by its name or its number."""
@@ -68,4 +71,5 @@ def find_time_columns(names: list[str], rows: list[Row]) -> list[int]:
                          'Name just one of them "timestamp".')
     if any(":" in text for text in columns[found[0]]) or not dates:
         return found
-    return found + mostly(CLOCK.fullmatch)[:1]
+    hours = [k for k in mostly(str.isdigit) if names[k].lower() in ("hour", "hr")]
+    return found + (mostly(CLOCK.fullmatch) + hours)[:1]
