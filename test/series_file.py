@@ -135,6 +135,7 @@ REFUSED = {
     "a bad first row": ("2024-01-1x,1\n2024-01-14,2\n", "line 1"),
     "a bad last row": (PLAIN + "2024-01-1x,3\n", 'line 4: "2024-01-1x" is not a time'),
     "a bad value": (PLAIN.replace("-0.25", "high"), 'line 3: "high" is not a number'),
+    "an index without values": (",t,y\n0,2024-01-13,\n1,2024-01-14,\n", "no column holds values"),
     "a huge value": (column("1e999"), "too large"),
     "unlike units": (column("900 ms", "1 MB"), "another unit"),
     "thousandths or millions": (column("900", "1m"), "another unit"),

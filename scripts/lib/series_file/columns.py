@@ -39,7 +39,8 @@ def is_index(table: Table, k: int) -> bool:
     numbers = whole_numbers(table, k)
     if numbers and (INDEX_NAME.fullmatch(name) or (is_first and not name and any(table.names))):
         return True
-    return len(numbers) > 1 and all(b == a + 1 for a, b in zip(numbers, numbers[1:]))
+    steps = {later - earlier for earlier, later in zip(numbers, numbers[1:])}
+    return steps == {1} or (not name and any(table.names) and min(steps, default=0) == 1)
 
 
 def check_no_split_numbers(table: Table, columns: list[int]) -> None:
@@ -59,9 +60,11 @@ def find_value_columns(table: Table) -> list[int]:
         return named
     shares = {k: number_share(table, k) for k in others}
     numeric = [k for k in others if shares[k] >= 0.5] or [k for k in others if shares[k] > 0]
-    if not numeric:
-        raise Unreadable("no column but the time holds numbers.")
     found = [k for k in numeric if not is_index(table, k)
-             and not PLAIN_TIME_NAME.fullmatch(table.names[k])] or numeric
+             and not PLAIN_TIME_NAME.fullmatch(table.names[k])]
+    # Values may count up as row numbers do, but a header would name them.
+    found = found or [k for k in numeric if k > 0 or table.names[k] or not any(table.names)]
+    if not found:
+        raise Unreadable("no column holds values. If one does, say which with --value.")
     check_no_split_numbers(table, found)
     return found
