@@ -23,7 +23,7 @@ double select_spread(Host *host, double *values, int count, double *centre);
 /* The k-th of `count` positions below `limit`, in uneven strides that no period can follow. */
 static inline int spread_out(int k, int count, int limit)
 {
-    return count == limit ? k
+    return count >= limit ? k
                           : (int)((int64_t)k * limit / count + (int64_t)k * k % (limit / count));
 }
 

@@ -68,7 +68,8 @@ static bool to_variances(Host *host, const double *peaks, int count, bool in_a_r
 
 static int64_t when_of(const Readings *readings, Season season, int k)
 {
-    return season.by_time ? readings->local[readings->rows[k]] : readings->rows[k];
+    return season.by_time && readings->local ? readings->local[readings->rows[k]]
+                                             : readings->rows[k];
 }
 
 PhaseNoise noise_by_phase(Host *host, const Moves *moves, const Seasons *seasons)

@@ -84,7 +84,7 @@ double misfit_of(Host *host, const Yardstick *yardstick, const double *rest, con
 
     if (yardstick->caps[0] == 0)
         return 0;
-    for (int k = 0; k < yardstick->n_lags; k++) {
+    for (int k = 0; k < lesser_int(yardstick->n_lags, MISFIT_LAGS); k++) {
         total -= weights ? mean_log_weight(host, weights, count, lags[k]) : 0;
         double cap = yardstick->caps[k];
         Losses losses = weights ? losses_of(host, rest, weights, count, lags[k], cap)

@@ -59,7 +59,7 @@ static void take_sample(const Moves *moves, double deviation, Sample *sample)
     for (int block = 0; block < sample->n_blocks; block++) {
         const int32_t *rows = moves->readings->rows +
                               (int64_t)(block + 1) * n_moves / sample->n_blocks - sample->length;
-        double raw[BLOCK_ROWS];
+        double raw[BLOCK_ROWS] = {0};
 
         for (int k = 0; k < sample->length; k++)
             raw[k] = (moves->rest[rows[k + 1]] - moves->rest[rows[k]]) / deviation;

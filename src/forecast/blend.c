@@ -68,7 +68,7 @@ static void look_from(Host *host, const BlendInput *input, const Method *method,
     int first = (int)greater(origin - greater((double)PERIODS_READ * longest, FEWEST_ROWS_READ), 0);
 
     memcpy(outlook->values + first, input->values + first, (origin - first) * sizeof(double));
-    for (int k = 0; k < method->n_seasons; k++) {
+    for (int k = 0; k < lesser_int(method->n_seasons, LENGTH_OF(method->seasons)); k++) {
         IndexStyle style = method->style;
 
         /* The longer season has fewer periods to spare. */

@@ -63,15 +63,23 @@ static void add_seasons(Host *host, const Series *tail, const EsocOptions *given
     readings_free(host, &readings);
 }
 
-/* Over `unit`. */
-static double *cleaned_values(Host *host, const EsocFit *fit, int count, double unit)
+/*
+ * Returns the cleaned values over `unit`, and then the readings. Both are moved by the shifts after
+ * them, so that an old step passes for neither a trend nor an error that could recur.
+ */
+static double *levelled_values(Host *host, const EsocFit *fit, int count, double unit)
 {
-    double *values = HOST_NEW(host, double, count);
+    double *values = HOST_NEW(host, double, 2 * count);
+    double later_shifts = 0;
 
-    for (int k = 0; k < count; k++) {
-        double value = esoc_point(fit, k).cleaned / unit;
+    for (int t = count - 1; t >= 0; t--) {
+        double value = esoc_point(fit, t).cleaned / unit + later_shifts;
 
-        values[k] = isnan(value) ? 0 : clamp(value, -LARGEST_VALUE, LARGEST_VALUE);
+        values[t] = isnan(value) ? 0 : clamp(value, -LARGEST_VALUE, LARGEST_VALUE);
+        values[count + t] = fit->series.values[t] / unit + later_shifts;
+        if (t > 0 && fit->solved_kinds[t] == ROW_SHIFT)
+            later_shifts += (fit->smoothing.level[t] - fit->smoothing.level[t - 1]) *
+                            (fit->problem.scale / unit);
         host_work(host, 4);
     }
     return values;
@@ -86,6 +94,8 @@ static EsocFit fit_for_outliers(Host *host, const Series *series, const EsocOpti
         options.beta = options.mu1 = options.mu_slope = options.threshold = options.lambda = NAN;
         options.row_lambda = NULL;
     }
+    options.direction = DIRECTION_BOTH;
+    options.min_change = 0;
     return esoc_fit_series(host, series, &options);
 }
 
@@ -98,7 +108,7 @@ static double error_in_test(const Blend *blend, const double *readings, int n_kn
         int t = test->origins[k / test->n_steps] + test->steps[k % test->n_steps] - 1;
 
         if (t < n_known && isfinite(readings[t]))
-            total += fabs(blend->tested[k] * unit - readings[t]);
+            total += unit * fabs(blend->tested[k] - readings[t]);
     }
     return total;
 }
@@ -128,7 +138,7 @@ BlendedForecast forecast_by_blend(Host *host, const Series *series, const EsocOp
     BlendInput input = {
         .n_known = end - first,
         .horizon = series->n - end,
-        .values = cleaned_values(host, &fit, end - first, unit),
+        .values = levelled_values(host, &fit, end - first, unit),
         .variance = fit.problem.variance.rows,
         .may_drift = options->trend != SWITCH_OFF,
         .may_slope = options->slope == SWITCH_ON ||
@@ -145,7 +155,7 @@ BlendedForecast forecast_by_blend(Host *host, const Series *series, const EsocOp
                        unit * (blend.values[step] + blend.reaches[step])};
         host_step(host, k);
     }
-    result.error = error_in_test(&blend, tail.values, input.n_known, unit);
+    result.error = error_in_test(&blend, input.values + input.n_known, input.n_known, unit);
     result.test = blend.test;
     for (int k = 0; k < result.test.n_origins; k++)
         result.test.origins[k] += first;

@@ -24,12 +24,12 @@ static void add_constant(double *constant)
 
 #undef FITTED
 #define FITTED(name, value)                                                                        \
-    extern double name;                                                                            \
+    extern double(name);                                                                           \
     __attribute__((constructor)) static void add_##name(void)                                      \
     {                                                                                              \
         add_constant(&(name));                                                                     \
     }                                                                                              \
-    double name = value
+    double(name) = (value)
 
 #include "estimate/fitted.h"
 #include "series/fit.h"

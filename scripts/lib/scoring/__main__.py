@@ -15,9 +15,19 @@ def columns_for(arguments: argparse.Namespace, sets: list[list[Series]]) -> dict
     if arguments.scoreboard:
         return {"NAB score": [scoreboard(one) for one in sets]}
     if arguments.events:
-        return {kind: [database.events_outside_labels(one, kind) for one in sets] for kind in ("ramp", "flat", "scatter", "silence")}
-    methods = {"F1": database.by_esoc, "scan's F1": database.by_scan, "z-score's": database.by_z_score}
-    return {name: [statistics.fmean(map(f1, one, method(one))) for one in sets] for name, method in methods.items()}
+        return {
+            kind: [database.events_outside_labels(one, kind) for one in sets]
+            for kind in ("ramp", "flat", "scatter", "silence")
+        }
+    methods = {
+        "F1": database.by_esoc,
+        "scan's F1": database.by_scan,
+        "z-score's": database.by_z_score,
+    }
+    return {
+        name: [statistics.fmean(map(f1, one, method(one))) for one in sets]
+        for name, method in methods.items()
+    }
 
 
 def main() -> None:
@@ -31,8 +41,13 @@ def main() -> None:
     columns = columns_for(arguments, sets)
     print(f"{'folder':20}{'series':>7}" + "".join(f"{name:>13}" for name in columns))
     for k, folder in enumerate(arguments.folders):
-        print(f"{folder.name:20}{len(sets[k]):7}" + "".join(f"{column[k]:13.3f}" for column in columns.values()))
-    print(f"{'mean':27}" + "".join(f"{statistics.fmean(column):13.3f}" for column in columns.values()))
+        print(
+            f"{folder.name:20}{len(sets[k]):7}"
+            + "".join(f"{column[k]:13.3f}" for column in columns.values())
+        )
+    print(
+        f"{'mean':27}" + "".join(f"{statistics.fmean(column):13.3f}" for column in columns.values())
+    )
 
 
 main()

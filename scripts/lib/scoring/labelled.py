@@ -22,9 +22,9 @@ class Series:
     labels: list[bool]
 
     def incidents(self) -> list[range]:
-        starts = [i for i, on in enumerate(self.labels) if on and (i == 0 or not self.labels[i - 1])]
-        ends = [i + 1 for i, on in enumerate(self.labels) if on and self.labels[i + 1:i + 2] != [True]]
-        return [range(start, end) for start, end in zip(starts, ends)]
+        padded = [False, *self.labels, False]
+        edges = [i for i in range(len(self.labels) + 1) if padded[i] != padded[i + 1]]
+        return [range(start, end) for start, end in zip(edges[::2], edges[1::2])]
 
 
 def seconds(text: str) -> float:
@@ -43,21 +43,30 @@ def read_series(path: Path, name: str, windows: Optional[list[list[str]]]) -> Se
             if not any(row) or not row[1]:
                 continue
             time = seconds(row[0])
-            label = {"0": False, "1": True}[row[2].strip()] if windows is None else any(a <= time <= b for a, b in spans)
+            label = (
+                {"0": False, "1": True}[row[2].strip()]
+                if windows is None
+                else any(a <= time <= b for a, b in spans)
+            )
             series.values.append(float(row[1]))
         except (ValueError, IndexError, KeyError):
-            raise SystemExit(f"{path}, line {reader.line_num}: expected an ISO time, a number and 0 or 1") from None
+            raise SystemExit(
+                f"{path}, line {reader.line_num}: expected an ISO time, a number and 0 or 1"
+            ) from None
         series.times.append(time)
         series.labels.append(label)
     return series
 
 
 def read_folder(folder: Path, everything: bool = False) -> list[Series]:
-    """Leaves out series without an incident, and NAB's artificial ones, unless `everything` is wanted."""
+    """Series without an incident, and NAB's artificial ones, count only for `everything`."""
     if (folder / WINDOWS_FILE).exists():
         windows = json.loads((folder / WINDOWS_FILE).read_text())
-        found = [read_series(folder / name, name, spans) for name, spans in windows.items()
-                 if everything or not name.startswith("artificial")]
+        found = [
+            read_series(folder / name, name, spans)
+            for name, spans in windows.items()
+            if everything or not name.startswith("artificial")
+        ]
     else:
         found = [read_series(path, path.name, None) for path in sorted(folder.glob("*.csv*"))]
     found = [series for series in found if everything or any(series.labels)]
@@ -67,10 +76,12 @@ def read_folder(folder: Path, everything: bool = False) -> list[Series]:
 
 
 def f1(series: Series, flagged: Iterable[int]) -> float:
-    """The harmonic mean of the share of incidents with a flag and the share of flags in an incident."""
+    """The harmonic mean of the shares of incidents with a flag and of flags in an incident."""
     flags = sorted(set(flagged))
-    inside = [flags[bisect.bisect_left(flags, rows.start - SLACK):bisect.bisect_left(flags, rows.stop + SLACK)]
-              for rows in series.incidents()]
+    inside = []
+    for rows in series.incidents():
+        first, end = (bisect.bisect_left(flags, i) for i in (rows.start - SLACK, rows.stop + SLACK))
+        inside.append(flags[first:end])
     if not any(inside):
         return 0.0
     recall = sum(map(bool, inside)) / len(inside)

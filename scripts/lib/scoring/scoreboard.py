@@ -9,7 +9,7 @@ FALSE_ALERT_COST = 0.11
 PROBATION_SHARE = 0.15
 LONGEST_PROBATION = 750
 
-# Each row is judged by the state from the rows before it, which is learnt again as a scan's would be.
+# Each row is judged by the state from the rows before it, which is learnt again as in a scan.
 REPLAY = """
 CREATE FUNCTION pg_temp.alerts(wanted int) RETURNS SETOF int LANGUAGE plpgsql AS $$
 DECLARE
@@ -18,20 +18,21 @@ DECLARE
     progress esoc_progress;
     n_learnt int := 0;
     learnt_at timestamptz;
-    n_flags int := 0;
+    flagged boolean;
     newest_start bigint := 0;
-    start bigint;
+    latest esoc_event;
 BEGIN
     FOR arrived IN SELECT * FROM readings WHERE series = wanted ORDER BY i LOOP
-        IF arrived.i >= 2 * n_learnt OR arrived.ts >= learnt_at + interval '1 day' OR n_flags > 0 THEN
-            SELECT esoc_learn(ts, value ORDER BY i) INTO state FROM readings WHERE series = wanted AND i < arrived.i;
-            SELECT arrived.i, arrived.ts, 0 INTO n_learnt, learnt_at, n_flags;
+        IF arrived.i >= 2 * n_learnt OR arrived.ts >= learnt_at + interval '1 day' OR flagged THEN
+            SELECT esoc_learn(ts, value ORDER BY i) INTO state
+            FROM readings WHERE series = wanted AND i < arrived.i;
+            SELECT arrived.i, arrived.ts INTO n_learnt, learnt_at;
         END IF;
         progress := esoc_continue(state, arrived.ts, arrived.value);
         state := progress.state;
-        n_flags := n_flags + coalesce(progress.points[1].is_outlier::int, 0);
-        start := progress.events[cardinality(progress.events)].first_n;
-        IF start > newest_start AND progress.events[cardinality(progress.events)].last_n > arrived.i THEN
+        flagged := progress.points[1].is_outlier;
+        latest := progress.events[cardinality(progress.events)];
+        IF latest.first_n > newest_start AND latest.last_n > arrived.i THEN
             newest_start := arrived.i + 1;
             RETURN NEXT arrived.i;
         END IF;
@@ -52,7 +53,11 @@ def raw_score(series: Series, alerts: list[int]) -> tuple[float, int]:
     worths = {window: -1.0 for window in windows}
     score = 0.0
     for row in (row for row in alerts if row >= probation):
-        last = max((window for window in windows if window.start <= row), key=lambda window: window.start, default=None)
+        last = max(
+            (window for window in windows if window.start <= row),
+            key=lambda window: window.start,
+            default=None,
+        )
         if last is None:
             score -= FALSE_ALERT_COST
         elif row in last:
