@@ -29,7 +29,8 @@ static Point lowest_of_sum(const Bowl *a, const Bowl *b)
     };
 }
 
-/* The reading that would cost the least. The pull on the level tells how far its link is stretched.
+/*
+ * The reading that would cost the least. The pull on the level tells how far its link is stretched.
  */
 static double expected_reading(const SlopeRow *row, Bowl foreseen, const Bowl *future)
 {
@@ -59,7 +60,8 @@ static double curvature_in_reading(const SlopeRow *row, Bowl foreseen, const Bow
            (in_past + 2 * across + in_future + row->weight);
 }
 
-/* Fills pasts[0..end-first] from pasts[0], the bowl before row `first`, and returns the rows' cost.
+/*
+ * Fills pasts[0..end-first] from pasts[0], the bowl before row `first`, and returns the rows' cost.
  */
 static double pass_forward(const EsocModel *model, const uint8_t *kinds, int first, int end,
                            Bowl *pasts)

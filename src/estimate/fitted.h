@@ -17,7 +17,8 @@ FITTED(SCALING_TOLL, 0.1);
 FITTED(LASTING_ROWS, 160);
 /* The logarithm of the ratio between two parts' noise that is put down to incidents. */
 FITTED(NOISE_DOUBT, 0.5);
-/* With heavy tails the level follows this share of its wander, and leaves the rest to be flagged.
+/*
+ * With heavy tails the level follows this share of its wander, and leaves the rest to be flagged.
  */
 FITTED(WANDER_FOLLOWED, 0.2);
 /* The level also follows the readings wherever they move one way for this many rows. */

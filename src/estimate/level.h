@@ -11,7 +11,8 @@ typedef struct Levels {
     int count;
     double *medians; /* of the group */
     double *rough;   /* a running median of those, which keeps steps and ignores short incidents */
-    /* The same with the drift, and without rises that do not last, which would excuse themselves.
+    /*
+     * The same with the drift, and without rises that do not last, which would excuse themselves.
      */
     double *lasting;
 } Levels;

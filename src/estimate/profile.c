@@ -246,7 +246,8 @@ static void smooth(Host *host, const double *profile, int count, int width, doub
     }
     moving_average(host, profile, count, width / 2, smoothed);
 
-    /* A sharp feature smears over its neighbours' averages, so all within reach stay as they are.
+    /*
+     * A sharp feature smears over its neighbours' averages, so all within reach stay as they are.
      */
     double far = FAR_APART * median_distance(host, profile, smoothed, count);
 

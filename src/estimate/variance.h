@@ -1,4 +1,5 @@
-/* Each row's noise and wander, from the level, the time of day, the regime and the seasons' jitter.
+/*
+ * Each row's noise and wander, from the level, the time of day, the regime and the seasons' jitter.
  */
 #ifndef MIQPTW_ESTIMATE_VARIANCE_H
 #define MIQPTW_ESTIMATE_VARIANCE_H
@@ -34,7 +35,8 @@ typedef struct Variance {
     double latest_regime;
     double least;
     double latest_level; /* by which it scales, after the last row */
-    /* It is also per_jitter times the square of any of these, each [n_bins] of a season, or NULL.
+    /*
+     * It is also per_jitter times the square of any of these, each [n_bins] of a season, or NULL.
      */
     double *jitter[MAX_SEASONS];
     double per_jitter;

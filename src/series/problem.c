@@ -24,7 +24,8 @@ static double centre_of(Host *host, const double *values, int n)
     return count ? select_median(host, sample, count) : NAN;
 }
 
-/* The scale is a power of two, which rounds nothing, so resolved options give the same fit again.
+/*
+ * The scale is a power of two, which rounds nothing, so resolved options give the same fit again.
  */
 void problem_scale_rows(Host *host, SeriesProblem *problem, const double *values)
 {

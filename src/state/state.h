@@ -1,5 +1,7 @@
-/* What is remembered of a series: the estimates, which are large and stay, and where the solve
- * stands. */
+/*
+ * What is remembered of a series: the estimates, which are large and stay, and where the solve
+ * stands.
+ */
 #ifndef MIQPTW_STATE_STATE_H
 #define MIQPTW_STATE_STATE_H
 

@@ -1,5 +1,7 @@
-/* What one run of a scan finds in one series. It is learnt where the rows are, and travels as
- * bytes. */
+/*
+ * What one run of a scan finds in one series. It is learnt where the rows are, and travels as
+ * bytes.
+ */
 #ifndef MIQPTW_STATE_VERDICTS_H
 #define MIQPTW_STATE_VERDICTS_H
 

@@ -1,4 +1,5 @@
-/* Ramps, flat lines, scatter and silence: found where they are planted, and not in healthy series.
+/*
+ * Ramps, flat lines, scatter and silence: found where they are planted, and not in healthy series.
  */
 #include "series/events.h"
 #include "unit/unit.h"

@@ -33,7 +33,8 @@ static void draw_sloped(Random *random, int n, bool extreme, Sloped *made)
     made->reference = (RefHolt){problem->reference, problem->model.mu_slope, made->steps};
 }
 
-/* Without a shift that is cheap beside the outliers, the candidates are too many for long series.
+/*
+ * Without a shift that is cheap beside the outliers, the candidates are too many for long series.
  */
 static void draw_with_shifts(Random *random, int n, Sloped *made)
 {

@@ -1,4 +1,5 @@
-/* Rows between two of a scan's statements. They spill to disk, so memory does not grow with them.
+/*
+ * Rows between two of a scan's statements. They spill to disk, so memory does not grow with them.
  */
 #ifndef MIQPTW_PG_SCAN_BATCH_H
 #define MIQPTW_PG_SCAN_BATCH_H

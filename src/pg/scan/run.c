@@ -47,7 +47,8 @@ static Reach reach_of(const Runner *runner, const Standing *standing)
         return (Reach){own, own, DT_NOBEGIN, standing->newest_row};
     if (runner->scan->follows_the_log)
         return (Reach){logged, logged, runner->last_newest_row, runner->last_newest_row};
-    /* It may be new, or have lost its row. Either way it lacks some flags, and keeps those it has.
+    /*
+     * It may be new, or have lost its row. Either way it lacks some flags, and keeps those it has.
      */
     return (Reach){logged, DT_NOBEGIN, DT_NOBEGIN, runner->last_newest_row};
 }
@@ -192,8 +193,10 @@ static void take_learnt(Runner *runner, Fields row)
                : DatumGetInt64(fields.values[STANDING_COLUMNS]));
 }
 
-/* Runs the query, whose columns are the keys, a standing and up to three more, and takes each of
- * its rows. */
+/*
+ * Runs the query, whose columns are the keys, a standing and up to three more, and takes each of
+ * its rows.
+ */
 static void for_each(Runner *runner, const char *query, void (*take)(Runner *runner, Fields row))
 {
     Portal portal =
@@ -274,8 +277,10 @@ static void take_stranger(Runner *runner, Fields row)
     make_due(runner, row, &standing, &(Series){0});
 }
 
-/* A series whose rows all lie before the watermark shows only here. The sort makes the query read
- * `due` to its end before anything is added to that. */
+/*
+ * A series whose rows all lie before the watermark shows only here. The sort makes the query read
+ * `due` to its end before anything is added to that.
+ */
 static void find_strangers(Runner *runner, Timestamp first)
 {
     const ScanJob *scan = runner->scan;

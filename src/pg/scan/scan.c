@@ -127,7 +127,8 @@ SQL_FUNCTION(esoc_scan)
 
     /* The time goes into sorting and solving, which compiling does not speed up. */
     scan_set_for_now("jit", false);
-    /* The scan's own tables often lack statistics, and a loop over all series would be quadratic.
+    /*
+     * The scan's own tables often lack statistics, and a loop over all series would be quadratic.
      */
     scan_set_for_now("enable_nestloop", scan.n_keys == 0);
     if (SPI_connect() != SPI_OK_CONNECT)

@@ -31,7 +31,8 @@ static void execute(const char *statement)
     scan_execute(statement, NULL, NULL);
 }
 
-/* The keys keep their types and collations. Without policies, row security admits only the owner.
+/*
+ * The keys keep their types and collations. Without policies, row security admits only the owner.
  */
 static void create(const ScanJob *scan, const char *table, const char *lead, const Column *columns,
                    int count, const char *holds)

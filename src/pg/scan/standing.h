@@ -60,7 +60,8 @@ int64 standing_settings(const ScanJob *scan);
 /* Whether its own rows have stopped for long enough, at the run's end, to look for a silence. */
 bool standing_is_overdue(const ScanJob *scan, const Standing *standing);
 
-/* Whether it should be learnt again, now that these verdicts are known. It may set a time for that.
+/*
+ * Whether it should be learnt again, now that these verdicts are known. It may set a time for that.
  */
 bool standing_wants_learning(const ScanJob *scan, bool is_small, Standing *standing,
                              const Verdicts *verdicts);
