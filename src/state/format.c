@@ -61,7 +61,7 @@ static void code_noise(Codec *codec, Learnt *learnt)
             (float)code_number(codec, learnt->by_phase.variances[k], 1e-10, 1e10);
     CODE_NUMBER(learnt->level, -1e200, 1e200);
     CODE_NUMBER(learnt->regime, 0, 1e10);
-    CODE_NUMBER(learnt->least, 0, 1);
+    CODE_NUMBER(learnt->least, 0, 1e30);
     CODE_NUMBER(learnt->dip, 0, 0.99);
     CODE_NUMBER(learnt->dip_unit, 1e-150, 1e150);
     CODE_NUMBER(learnt->ramp_noise, 0, LARGEST);

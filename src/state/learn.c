@@ -40,6 +40,20 @@ static void learn_tables(Host *host, const SeriesProblem *problem, Learnt *learn
     }
 }
 
+/* The tables are floats, and on an exact pattern their rounding would be flagged. */
+static double variance_of_rounding(const Learnt *learnt)
+{
+    double largest = 0;
+
+    for (const SeasonTable *table = learnt->tables; table < learnt->tables + learnt->n_tables;
+         table++)
+        for (int bin = 0; table->profile && bin < table->cycle.n_bins; bin++)
+            largest = greater(largest, greater(fabsf(table->profile[bin]),
+                                               table->weekends ? fabsf(table->weekends[bin]) : 0));
+    return largest > 0 ? square(FLT_EPSILON * largest * (learnt->scale / learnt->options.noise))
+                       : 0;
+}
+
 static double latest_extra_wander(Host *host, const SeriesProblem *problem)
 {
     int n = problem->timeline.n;
@@ -89,6 +103,7 @@ static Learnt learnt_from(Host *host, const EsocFit *fit, const EsocOptions *giv
     learnt.options.gaps = switch_of(defaults.gaps == SWITCH_ON && learnt.step > 0);
     learnt.options.noise = given_or(fit->options.noise, problem->noise);
     learn_tables(host, problem, &learnt);
+    learnt.least = greater(learnt.least, variance_of_rounding(&learnt));
     return learnt;
 }
 

@@ -137,3 +137,18 @@ TEST(a_state_does_not_grow)
     CHECK(in_batches(host, &random, &made, state, kinds).state.size < state.size + 400, "from %zu",
           state.size);
 }
+
+TEST(an_exact_pattern_goes_on_without_flags)
+{
+    Made made = {.has_times = true, .options = esoc_no_options()};
+
+    for (int t = 0; t < ROWS; t++) {
+        made.times[t] = (int64_t)HOUR_MICROSECONDS * t;
+        made.values[t] = t % 24 < 16 ? 20.1 : 80.7 + 1.0 / (t % 24);
+    }
+    made.values[800] += 1;
+
+    EsocFit fit = go_on(host, &made, learn(host, &made, NAN), LEARNT, ROWS).judged.fit;
+
+    CHECK(fit.n_outliers == 1 && fit.n_shifts == 0, "%d and %d", fit.n_outliers, fit.n_shifts);
+}
