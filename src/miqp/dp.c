@@ -6,17 +6,21 @@
 
 #include "miqp/lines.h"
 #include "miqp/prune.h"
+#include "miqp/screen.h"
 
 /* A join may overshoot the limit by this factor before it is pruned. */
 #define JOIN_ALLOWANCE 4
+#define WORK_PER_PAIR 200
 
-typedef struct Dp {
+struct Dp {
     Host *host;
     const Problem *problem;
     const MiqpOptions *options;
+    Problem screened;
+    bool *on;
     MiqpStats *stats;
     int max_states;
-    Rests rests;
+    Screening screening;
     Trace trace;
     Lines lines;
     Pruner pruner;
@@ -33,22 +37,18 @@ typedef struct Dp {
     int node;
     int d;
     const Variable *variables[MAX_BAG];
-} Dp;
+};
 
-static _Noreturn void refuse_size(const Dp *dp, int limit)
+static _Noreturn void refuse_size(const Dp *dp)
 {
-    host_fail(dp->host, STATUS_LIMIT_EXCEEDED, "problem needs too many pieces",
-              "Strengthen the diagonal of q, drop its weakest entries, or raise \"max_pieces\".",
-              "The decomposition has width %d, and the bag of variable %d needs more than %d.",
-              dp->problem->tree.width, dp->problem->tree.nodes[dp->node].variable + 1, limit);
+    host_fail(dp->host, STATUS_LIMIT_EXCEEDED, "problem needs too many pieces", NULL,
+              "The limit is %d.", dp->max_states);
 }
 
 static _Noreturn void refuse_dead_end(const Dp *dp)
 {
-    host_fail(dp->host, STATUS_OUT_OF_RANGE, "problem is beyond double precision",
-              "Add a small number to the diagonal of q.",
-              "Rounding left no candidate at variable %d.",
-              dp->problem->tree.nodes[dp->node].variable + 1);
+    host_fail(dp->host, STATUS_OUT_OF_RANGE, "problem is beyond double precision", NULL,
+              "Rounding left no candidate.");
 }
 
 static void prune_and_tidy(Dp *dp, States *states, const Stored *rest, int deciding)
@@ -57,14 +57,14 @@ static void prune_and_tidy(Dp *dp, States *states, const Stored *rest, int decid
     if (states->count == 0)
         refuse_dead_end(dp);
     if (states->count > dp->max_states)
-        refuse_size(dp, dp->max_states);
+        refuse_size(dp);
     dp->objective += states_tidy(dp->host, states);
 }
 
 static void join_part(Dp *dp)
 {
     if (!states_join(&dp->trace, &dp->bag, &dp->part, JOIN_ALLOWANCE * dp->max_states, &dp->sum))
-        refuse_size(dp, dp->max_states);
+        refuse_size(dp);
     states_swap(&dp->bag, &dp->sum);
 }
 
@@ -78,7 +78,7 @@ static void join_wide_children(Dp *dp, int n_wide, bool more_follows)
         if (!is_wide(tree, child))
             continue;
 
-        const Stored *rest = n_wide > 1 ? rests_take_join(&dp->rests, dp->d) : NULL;
+        const Stored *rest = n_wide > 1 ? rests_take_join(&dp->screening.rests, dp->d) : NULL;
 
         states_embed(dp->host, &dp->stack[--dp->height], places_of(tree, child), dp->d,
                      n_joined ? &dp->part : &dp->bag);
@@ -109,7 +109,7 @@ static States *push_states(Dp *dp)
 
 static void take_wide_node(Dp *dp, int n_wide, int n_narrow)
 {
-    const Stored *rest = rest_of(&dp->rests, dp->node);
+    const Stored *rest = rest_of(&dp->screening.rests, dp->node);
 
     join_wide_children(dp, n_wide, n_narrow > 0);
     if (n_narrow > 0 || n_wide == 0) {
@@ -141,70 +141,102 @@ static void take_narrow_node(Dp *dp, int n_wide, int n_narrow)
 
     if (n_wide && dp->bag.n_pieces > 2 &&
         n_parabolas * dp->bag.n_pieces > (int64_t)JOIN_ALLOWANCE * dp->max_states)
-        refuse_size(dp, dp->max_states);
+        refuse_size(dp);
 
     LineStep step = lines_eliminate(&dp->lines, dp->problem, dp->node, n_wide ? &dp->bag : NULL,
-                                    dp->d > 1 ? rest_of(&dp->rests, dp->node) : NULL);
+                                    dp->d > 1 ? rest_of(&dp->screening.rests, dp->node) : NULL);
 
     if (isinf(step.at_zero))
         refuse_dead_end(dp);
     /* An envelope grows no faster than its subtree, so only the caller's own limit applies. */
     if (step.n_pieces > dp->options->max_pieces)
-        refuse_size(dp, dp->max_states);
+        refuse_size(dp);
     dp->objective += step.at_zero;
     count_pieces(dp, step.n_pieces, step.n_pieces);
 }
 
-static void dp_free(Dp *dp)
+Dp *dp_create(Host *host, const Problem *problem, const MiqpOptions *options, bool *on,
+              MiqpStats *stats)
 {
-    for (int k = 0; k < dp->n_created; k++)
-        states_free(dp->host, &dp->stack[k]);
-    host_free(dp->host, dp->stack);
-    states_free(dp->host, &dp->bag);
-    states_free(dp->host, &dp->part);
-    states_free(dp->host, &dp->sum);
-    pruner_free(&dp->pruner);
-    lines_free(&dp->lines);
-    host_free(dp->host, dp->trace.unions);
+    Dp *dp = HOST_NEW(host, Dp, 1);
+
+    *dp = (Dp){
+        .host = host,
+        .problem = &dp->screened,
+        .options = options,
+        .screened = *problem,
+        .on = on,
+        .stats = stats,
+        .max_states = miqp_max_pieces(options),
+        .trace = {.host = host},
+        .lines = {.trace = &dp->trace},
+        .pruner = pruner_create(host, problem),
+    };
+    dp->screening = screening_begin(host, &dp->screened);
+    *stats = (MiqpStats){.width = problem->tree.width};
+    return dp;
 }
 
-double miqp_choose_support(Host *host, const Problem *problem, Rests rests,
-                           const MiqpOptions *options, bool *on, MiqpStats *stats)
+static void take_node(Dp *dp)
 {
-    const Tree *tree = &problem->tree;
-    Dp dp = {
-        .host = host,
-        .problem = problem,
-        .options = options,
-        .stats = stats,
-        .max_states = isinf(options->max_pieces) ? MIQP_USUAL_MAX_PIECES : (int)options->max_pieces,
-        .rests = rests,
-        .trace = {.host = host},
-        .lines = {.trace = &dp.trace},
-        .pruner = pruner_create(host, problem),
-        .objective = problem->settled_cost,
-    };
+    const Tree *tree = &dp->problem->tree;
+    int n_wide = 0;
+    int n_narrow = 0;
 
-    *stats = (MiqpStats){.width = tree->width};
-    for (; dp.node < tree->n; dp.node++) {
-        int n_wide = 0;
-        int n_narrow = 0;
-
-        dp.d = bag_variables(problem, dp.node, dp.variables);
-        FOR_EACH_CHILD (child, tree, dp.node) {
-            n_wide += is_wide(tree, child);
-            n_narrow += !is_wide(tree, child);
-        }
-        host_work(host, 8 + n_wide + n_narrow);
-        if (is_wide(tree, dp.node))
-            take_wide_node(&dp, n_wide, n_narrow);
-        else
-            take_narrow_node(&dp, n_wide, n_narrow);
-        if (dp.d == 1)
-            trace_mark(&dp.trace, dp.lines.stack[--dp.lines.height].at_zero, on);
+    dp->d = bag_variables(dp->problem, dp->node, dp->variables);
+    FOR_EACH_CHILD (child, tree, dp->node) {
+        n_wide += is_wide(tree, child);
+        n_narrow += !is_wide(tree, child);
     }
-    stats->mean_pieces /= tree->n;
-    stats->mean_states /= tree->n;
-    dp_free(&dp);
-    return (double)dp.objective;
+    host_work(dp->host, 8 + n_wide + n_narrow);
+    if (is_wide(tree, dp->node))
+        take_wide_node(dp, n_wide, n_narrow);
+    else
+        take_narrow_node(dp, n_wide, n_narrow);
+    if (dp->d == 1)
+        trace_mark(&dp->trace, dp->lines.stack[--dp->lines.height].at_zero, dp->on);
+}
+
+bool dp_advance(Dp *dp)
+{
+    int n = dp->problem->tree.n;
+
+    if (dp->screening.rounds_left > 0) {
+        screening_round(dp->host, &dp->screened, &dp->screening);
+        return false;
+    }
+    take_node(dp);
+    if (++dp->node < n)
+        return false;
+    dp->stats->mean_pieces /= n;
+    dp->stats->mean_states /= n;
+    return true;
+}
+
+int dp_nodes_left(const Dp *dp)
+{
+    return dp->problem->tree.n - dp->node;
+}
+
+double dp_work_of_next_joins(const Dp *dp)
+{
+    int n_wide = 0;
+    double longest = 0;
+    double pairs = 0;
+
+    FOR_EACH_CHILD (child, &dp->problem->tree, dp->node) {
+        if (!is_wide(&dp->problem->tree, child))
+            continue;
+
+        int count = dp->stack[dp->height - ++n_wide].count;
+
+        pairs += longest * count;
+        longest = greater(longest, count);
+    }
+    return pairs * WORK_PER_PAIR;
+}
+
+double dp_objective(const Dp *dp)
+{
+    return (double)(dp->objective + dp->screened.settled_cost);
 }

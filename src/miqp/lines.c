@@ -2,16 +2,6 @@
 
 #include <string.h>
 
-void lines_free(Lines *lines)
-{
-    Host *host = lines->trace->host;
-
-    host_free(host, lines->stack);
-    host_free(host, lines->pool.pieces);
-    host_free(host, lines->fresh.pieces);
-    envelope_scratch_free(host, &lines->scratch);
-}
-
 /* Writes lines->fresh to the pool from `start` on. */
 static Line keep_fresh(Lines *lines, int start, Support at_zero)
 {

@@ -28,8 +28,6 @@ typedef struct Lines {
     EnvelopeScratch scratch;
 } Lines;
 
-void lines_free(Lines *lines);
-
 /* Replaces the top `count` lines with their sum, which for none is 0 everywhere. */
 void lines_sum(Lines *lines, int count);
 

@@ -1,5 +1,6 @@
 #include "miqp/products.h"
 
+#include <string.h>
 #include <sys/mman.h>
 
 #include "core/numbers.h"
@@ -35,7 +36,7 @@ static bool blas_is_ready(Host *host)
         return ready;
 
     size_t cells = (size_t)WARM_UP_SIZE * WARM_UP_SIZE;
-    double *matrices = HOST_NEW_ZEROED(host, double, 2 * cells);
+    double *matrices = memset(HOST_NEW(host, double, 2 * cells), 0, 2 * cells * sizeof(double));
     void *probe =
         mmap(NULL, BLAS_BUFFER_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
@@ -59,7 +60,8 @@ bool products_by_blas(Host *host, const double *a, int n_a, const double *b, int
     for (int first = 0; first < n_a; first += rows) {
         multiply(a + first * length, lesser_int(rows, n_a - first), b, n_b, length,
                  out + first * n_b);
-        host_work(host, HOST_WORK_PER_POLL);
+        for (int i = first; i < lesser_int(first + rows, n_a); i++)
+            host_work(host, products_work(n_b, length));
     }
     return true;
 }

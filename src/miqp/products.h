@@ -9,6 +9,12 @@
 /* With fewer multiplications than this, a call costs more than it saves. */
 #define BLAS_BREAK_EVEN 2000
 
+/* For each row, and the same by either route, so that a budget ends at the same place. */
+static inline int products_work(int n_b, int length)
+{
+    return n_b * length / 32;
+}
+
 /* out[n_a][n_b] from a[n_a][length] and b[n_b][length] */
 static inline void products_by_loops(Host *host, const double *a, int n_a, const double *b, int n_b,
                                      int length, double *out)
@@ -25,7 +31,7 @@ static inline void products_by_loops(Host *host, const double *a, int n_a, const
             }
             *out++ = sums[0] + sums[1] + (length % 2 ? x[length - 1] * y[length - 1] : 0);
         }
-        host_work(host, n_b * length / 8);
+        host_work(host, products_work(n_b, length));
     }
 }
 

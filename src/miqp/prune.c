@@ -46,14 +46,6 @@ Pruner pruner_create(Host *host, const Problem *problem)
     };
 }
 
-void pruner_free(Pruner *pruner)
-{
-    host_free(pruner->host, pruner->swept);
-    host_free(pruner->host, pruner->monomials);
-    host_free(pruner->host, pruner->values);
-    host_free(pruner->host, pruner->kept);
-}
-
 ALWAYS_INLINE double *swept_at(const Round *round, int k, int d)
 {
     return round->pruner->swept + k * d * sweep_stride(d);
@@ -63,18 +55,6 @@ ALWAYS_INLINE void find_centre(const double *swept, Mask on, double *centre, int
 {
     for (int i = 0; i < d; i++)
         centre[i] = -(double)(on >> i & 1) * swept[i * sweep_stride(d) + d];
-}
-
-/* A piece's value at x is the dot product of its numbers with these. */
-ALWAYS_INLINE void write_monomials(const double *x, double *monomials, int d)
-{
-    *monomials++ = 0.5;
-    for (int i = 0; i < d; i++) {
-        *monomials++ = x[i];
-        for (int j = 0; j < i; j++)
-            *monomials++ = x[i] * x[j];
-        *monomials++ = x[i] * x[i] / 2;
-    }
 }
 
 /* A lower bound on own - rival over the region, less its value at the centre. */
@@ -203,7 +183,7 @@ ALWAYS_INLINE void judge_block(Round *round, int d)
             double centre[MAX_BAG];
 
             find_centre(swept_at(round, k, d), round->block[k].on | round->undecided, centre, d);
-            write_monomials(centre, pruner->monomials + k * quadratic_size(d), d);
+            quadratic_monomials(centre, pruner->monomials + k * quadratic_size(d), d);
         }
         HOST_RESERVE(pruner->host, pruner->values, pruner->values_capacity,
                      (size_t)n_waiting * count);
@@ -218,7 +198,7 @@ ALWAYS_INLINE void judge_block(Round *round, int d)
         round->moved |= piece >= 0 && piece != state.piece;
         if (piece >= 0)
             pruner->kept[round->n_kept++] = (State){state.on, piece};
-        host_work(pruner->host, count + d * d);
+        host_work(pruner->host, count / 2 + 4 * d * d);
     }
     round->n_waiting = 0;
 }
@@ -243,7 +223,7 @@ ALWAYS_INLINE void prune_at_width(Round *round, int deciding, int d)
         double *swept = swept_at(round, round->n_waiting, d);
         Mask on = state.on | round->undecided;
 
-        host_work(round->pruner->host, d * d * d / 4);
+        host_work(round->pruner->host, 8 + d * d + d * d * d / 16);
         if (k == 0 || state.piece != states->states[k - 1].piece)
             conditions_of(&round->around, piece, &conditions, d);
         sweep_load(swept, piece, &round->around, d);

@@ -20,7 +20,6 @@ typedef struct Pruner {
 } Pruner;
 
 Pruner pruner_create(Host *host, const Problem *problem);
-void pruner_free(Pruner *pruner);
 
 /*
  * Splits each state on the undecided variable `deciding`, if there is one, and keeps those that are

@@ -8,6 +8,9 @@
 
 #include <stdint.h>
 
+/* For functions that take d as an argument so that it can be a constant where they are used. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
 /* Also where the row of variable d begins. */
 static inline int quadratic_size(int d)
 {
@@ -44,6 +47,30 @@ static inline void quadratic_minimise_last(double *out, const double *f, int d)
 
         for (int j = 0; j <= i; j++)
             *out++ = *f++ - multiplier * last[j];
+    }
+}
+
+/* out, in d variables, = f with its variable d at `value`. */
+static inline void quadratic_fix_last(double *out, const double *f, int d, double value)
+{
+    const double *last = f + quadratic_size(d);
+
+    for (int k = 0; k < quadratic_size(d); k++)
+        out[k] = f[k];
+    out[0] += value * (2 * last[0] + value * last[d + 1]);
+    for (int i = 0; i < d; i++)
+        out[quadratic_size(i)] += value * last[i + 1];
+}
+
+/* A quadratic's value at x is the dot product of its numbers with these. */
+ALWAYS_INLINE void quadratic_monomials(const double *x, double *monomials, int d)
+{
+    *monomials++ = 0.5;
+    for (int i = 0; i < d; i++) {
+        *monomials++ = x[i];
+        for (int j = 0; j < i; j++)
+            *monomials++ = x[i] * x[j];
+        *monomials++ = x[i] * x[i] / 2;
     }
 }
 

@@ -16,8 +16,6 @@
 #include "miqp/relaxation.h"
 #include "miqp/states.h"
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-
 /* What the states on one set of variables have in common. */
 typedef struct Surroundings {
     const Stored *rest;

@@ -136,7 +136,7 @@ void relaxation_add(Relaxation *relaxation, const Stored *part, const uint8_t *p
             memset(target, 0, count * sizeof(double));
     }
     relaxation->n_generators += count;
-    host_work(relaxation->host, d * (count + d));
+    host_work(relaxation->host, 4 + d * (count + d) / 8);
 }
 
 static void take_in(Relaxation *relaxation, int k, const Variable *variable)
@@ -165,7 +165,7 @@ static void take_in(Relaxation *relaxation, int k, const Variable *variable)
         generators[count] = multiplier * variable->leeway;
     }
     coordinates(relaxation, k)[count] = 0;
-    host_work(relaxation->host, d * (count + d));
+    host_work(relaxation->host, 4 + d * (count + d) / 8);
 }
 
 void relaxation_store(Relaxation *relaxation, const Variable *const *variables,

@@ -22,11 +22,11 @@ typedef enum Verdict {
 } Verdict;
 
 /* A band that was eliminated from both ends has one join. */
-static bool is_narrow_chain(Host *host, const Tree *tree)
+static bool is_chain(Host *host, const Tree *tree)
 {
     int joins = 0;
 
-    for (int node = 0; node < tree->n; node++) {
+    for (int node = 0; node < tree->n && joins <= 1; node++) {
         int n_wide = 0;
 
         FOR_EACH_CHILD (child, tree, node)
@@ -34,7 +34,7 @@ static bool is_narrow_chain(Host *host, const Tree *tree)
         joins += n_wide > 1 ? n_wide - 1 : 0;
         host_step(host, node);
     }
-    return tree->width < WORTHWHILE_WIDTH && joins <= 1;
+    return joins <= 1;
 }
 
 /*
@@ -137,24 +137,52 @@ static Rests detailed_rests(Host *host, const Problem *problem, Scalar *wholes)
     return rests;
 }
 
-Rests screen(Host *host, Problem *problem)
+/* The other search goes on with the original. */
+static void copy_what_changes(Host *host, Problem *problem)
 {
-    if (is_narrow_chain(host, &problem->tree))
-        return detailed_rests(host, problem, NULL);
+    const Problem original = *problem;
+    Tree *tree = &problem->tree;
 
-    Scalar *wholes = HOST_NEW(host, Scalar, problem->tree.n);
-    uint8_t *verdicts = HOST_NEW_ZEROED(host, uint8_t, problem->tree.n);
-    Rests rests = detailed_rests(host, problem, wholes);
-    double most_pull = problem->most_pull;
-
-    for (int round = 0; round < MOST_ROUNDS && judge_all(host, problem, wholes, verdicts);
-         round++) {
-        settle(host, problem, verdicts);
-        problem->most_pull = most_pull + most_pull_of_leans(host, problem);
-        rests_free(host, &rests);
-        rests = rests_create(host, problem, rests.detail, wholes);
+    problem->variables = HOST_NEW(host, Variable, tree->n);
+    tree->coupling = HOST_NEW(host, double, tree->nodes[tree->n].start);
+    for (int node = 0; node < tree->n; node++) {
+        problem->variables[node] = original.variables[node];
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
+            tree->coupling[k] = original.tree.coupling[k];
+        host_step(host, node);
     }
-    host_free(host, wholes);
-    host_free(host, verdicts);
-    return rests;
+}
+
+Screening screening_begin(Host *host, Problem *problem)
+{
+    if (problem->tree.width < WORTHWHILE_WIDTH && is_chain(host, &problem->tree))
+        return (Screening){.rests = detailed_rests(host, problem, NULL)};
+    copy_what_changes(host, problem);
+
+    Screening screening = {
+        .wholes = HOST_NEW(host, Scalar, problem->tree.n),
+        .verdicts = HOST_NEW_ZEROED(host, uint8_t, problem->tree.n),
+        .most_pull = problem->most_pull,
+        .rounds_left = MOST_ROUNDS,
+    };
+
+    screening.rests = detailed_rests(host, problem, screening.wholes);
+    return screening;
+}
+
+void screening_round(Host *host, Problem *problem, Screening *screening)
+{
+    screening->rounds_left--;
+    if (judge_all(host, problem, screening->wholes, screening->verdicts)) {
+        settle(host, problem, screening->verdicts);
+        problem->most_pull = screening->most_pull + most_pull_of_leans(host, problem);
+        rests_free(host, &screening->rests);
+        screening->rests = rests_create(host, problem, screening->rests.detail, screening->wholes);
+    } else {
+        screening->rounds_left = 0;
+    }
+    if (screening->rounds_left == 0) {
+        host_free(host, screening->wholes);
+        host_free(host, screening->verdicts);
+    }
 }

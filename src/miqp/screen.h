@@ -9,7 +9,18 @@
 
 #include "miqp/rests.h"
 
-/* Frees those that are on and cuts off the others. Returns the rests of what is left. */
-Rests screen(Host *host, Problem *problem);
+typedef struct Screening {
+    Rests rests; /* of what is left */
+    Scalar *wholes;
+    uint8_t *verdicts;
+    double most_pull; /* before any round */
+    int rounds_left;
+} Screening;
+
+/* Gives the problem copies of the arrays that the rounds change. */
+Screening screening_begin(Host *host, Problem *problem);
+
+/* Frees variables that are on, and cuts off those that are off. */
+void screening_round(Host *host, Problem *problem, Screening *screening);
 
 #endif

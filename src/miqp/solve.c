@@ -2,13 +2,14 @@
 
 #include <float.h>
 
-#include "miqp/dp.h"
 #include "miqp/factor.h"
-#include "miqp/screen.h"
+#include "miqp/race.h"
 
 /* Shares of the objective's parts, and of the products that cancel within x'Qx. */
 #define AGREEMENT 1e-9
 #define CANCELLATION 1e-13
+/* Where cancellation explains the difference: what a condition number of 1e8 leaves of a double. */
+#define LOOSE_AGREEMENT 2e-8
 
 /* The objective from the caller's own numbers, in a type that holds any of their products. */
 typedef struct Evaluation {
@@ -53,7 +54,10 @@ static void check(Host *host, const Evaluation *evaluation, long double claimed,
                   long double least_scale)
 {
     long double gap = fabsl(evaluation->cost - claimed);
-    bool agrees = gap <= AGREEMENT * (evaluation->parts + least_scale) || gap < DBL_MIN;
+    bool cancels = gap <= CANCELLATION * evaluation->products;
+    bool agrees =
+        gap <= (cancels ? LOOSE_AGREEMENT : AGREEMENT) * (evaluation->parts + least_scale) ||
+        gap < DBL_MIN;
 
     if (!isfinite((double)(evaluation->cost + evaluation->reward)) ||
         (!agrees && evaluation->underflows))
@@ -62,7 +66,7 @@ static void check(Host *host, const Evaluation *evaluation, long double claimed,
                   claimed + evaluation->reward);
     if (agrees)
         return;
-    if (gap <= CANCELLATION * evaluation->products)
+    if (cancels)
         host_fail(host, STATUS_OUT_OF_RANGE, "q is too close to singular",
                   "Add a small number to its diagonal.",
                   "The objective is %.12Lg or %.12Lg, depending on rounding.", evaluation->cost,
@@ -99,21 +103,52 @@ static void unscale(Host *host, const Problem *problem, const Matrix *q, const d
     }
 }
 
+/* Where the gradient is 0 on the variables that are on, x'Qx = -c'x. */
+static double scaled_objective(Host *host, const Problem *problem, const bool *on, const double *x)
+{
+    long double objective = 0;
+
+    for (int node = 0; node < problem->tree.n; node++) {
+        if (on[node])
+            objective += problem->variables[node].c * x[node] / 2 + problem->variables[node].lambda;
+        host_step(host, node);
+    }
+    return (double)objective;
+}
+
+#define WAYS_OUT "Set \"on_limit\" to \"best\" to get that point, or \"gap\" to stop sooner. "
+
+static _Noreturn void refuse(Host *host, Stop stop, const MiqpSolution *best)
+{
+    static const Failure failures[] = {
+        [STOP_WORK] = {STATUS_LIMIT_EXCEEDED, "problem needs too much work",
+                       .hint = WAYS_OUT "A higher \"max_work\" searches longer."},
+        [STOP_MEMORY] = {STATUS_LIMIT_EXCEEDED, "solver memory limit exceeded",
+                         .hint = WAYS_OUT "Or split the problem into parts."},
+        [STOP_PIECES] = {STATUS_LIMIT_EXCEEDED, "problem needs too many pieces",
+                         .hint =
+                             WAYS_OUT "A higher \"max_pieces\" or \"max_work\" searches longer."},
+        [STOP_PRECISION] = {STATUS_OUT_OF_RANGE, "problem is beyond double precision",
+                            .hint = WAYS_OUT "Or add a small number to the diagonal of q."},
+    };
+
+    host_fail(host, failures[stop].status, failures[stop].message, failures[stop].hint,
+              "The best point found has objective %.10g, with a gap of %.3g to the lower bound. "
+              "The decomposition has width %d.",
+              best->objective, best->objective - best->stats.lower_bound, best->stats.width);
+}
+
 MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const double *lambda,
                            const MiqpOptions *options)
 {
-    MiqpSolution solution = {0};
+    MiqpSolution solution = {.stats.optimal = true};
 
     if (q->n == 0)
         return solution;
 
     Problem problem = problem_create(host, q, c, lambda);
-    bool *on = HOST_NEW_ZEROED(host, bool, q->n);
-    Rests rests = screen(host, &problem);
-    double claimed = miqp_choose_support(host, &problem, rests, options, on, &solution.stats);
-
-    rests_free(host, &rests);
-
+    bool *on = HOST_NEW(host, bool, q->n);
+    RaceResult result = race_searches(host, &problem, options, on);
     double *scaled = HOST_NEW(host, double, q->n);
 
     factor_solve(host, &problem, on, 0, scaled);
@@ -123,11 +158,20 @@ MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const d
 
     Evaluation evaluation = evaluate(host, q, c, lambda, &solution);
 
+    double claimed =
+        isnan(result.claimed) ? scaled_objective(host, &problem, on, scaled) : result.claimed;
+
     /* The largest c is near 1 once scaled, and the search has rounded at that size. */
     check(host, &evaluation, ldexpl(claimed, 2 * problem.exponent),
           ldexpl(1e-5, 2 * problem.exponent));
-    check_bound(host, solution.x, q->n, options->bound);
     solution.objective = (double)(evaluation.cost + evaluation.reward);
+    solution.stats = result.stats;
+    solution.stats.lower_bound =
+        greater(solution.objective - ldexp(result.gap, 2 * problem.exponent), -DBL_MAX);
+    if (result.stop != STOP_NONE && !options->accepts_best)
+        refuse(host, result.stop, &solution);
+    if (solution.stats.optimal)
+        check_bound(host, solution.x, q->n, options->bound);
     problem_free(host, &problem);
     host_free(host, on);
     host_free(host, scaled);

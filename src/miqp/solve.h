@@ -17,13 +17,29 @@
 #define MIQP_USUAL_MAX_PIECES 100000
 #define MIQP_HIGHEST_MAX_PIECES 10000000
 
-/* Each is INFINITY unless the caller gave it. */
+typedef enum MiqpSearch {
+    SEARCH_BOTH,
+    SEARCH_REGIONS,
+    SEARCH_FLOORS,
+} MiqpSearch;
+
 typedef struct MiqpOptions {
+    /* These three are INFINITY unless the caller gave them. */
     double bound; /* on every |x_i| at an optimum */
     double max_pieces;
+    double max_work;
+    double gap;        /* a point that is proven this close to the optimum will do */
+    bool accepts_best; /* at a limit, in place of an error */
+    MiqpSearch search; /* one alone is for tests and benchmarks */
 } MiqpOptions;
 
-#define MIQP_NO_OPTIONS ((MiqpOptions){INFINITY, INFINITY})
+#define MIQP_NO_OPTIONS                                                                            \
+    ((MiqpOptions){.bound = INFINITY, .max_pieces = INFINITY, .max_work = INFINITY})
+
+static inline int miqp_max_pieces(const MiqpOptions *options)
+{
+    return isinf(options->max_pieces) ? MIQP_USUAL_MAX_PIECES : (int)options->max_pieces;
+}
 
 typedef struct MiqpStats {
     int width;
@@ -31,6 +47,9 @@ typedef struct MiqpStats {
     int max_states;
     double mean_pieces;
     double mean_states;
+    double work; /* in the units of max_work */
+    bool optimal;
+    double lower_bound; /* the objective itself if that is optimal */
 } MiqpStats;
 
 typedef struct MiqpSolution {

@@ -13,13 +13,6 @@ void states_clear(States *states, int d, Mask decided)
     states->n_pieces = states->count = 0;
 }
 
-void states_free(Host *host, States *states)
-{
-    host_free(host, states->pieces);
-    host_free(host, states->supports);
-    host_free(host, states->states);
-}
-
 double *states_add_piece(Host *host, States *states, Support support)
 {
     size_t size = quadratic_size(states->d);
@@ -115,7 +108,7 @@ static void eliminate_piece(Trace *trace, const Problem *problem, int node, cons
     Support support = bag->supports[piece];
     double *f = states_add_piece(trace->host, out,
                                  on ? trace_unite(trace, support, support_of(node)) : support);
-    double whole[(MAX_BAG + 1) * (MAX_BAG + 2) / 2];
+    double whole[MAX_QUADRATIC];
 
     if (!on) {
         memcpy(f, states_piece(bag, piece), quadratic_size(out->d) * sizeof(double));

@@ -8,15 +8,9 @@
 #ifndef MIQPTW_MIQP_STATES_H
 #define MIQPTW_MIQP_STATES_H
 
+#include "miqp/mask.h"
 #include "miqp/problem.h"
 #include "miqp/trace.h"
-
-typedef uint64_t Mask;
-
-static inline Mask bit(int i)
-{
-    return (Mask)1 << i;
-}
 
 typedef struct State {
     Mask on;
@@ -50,7 +44,6 @@ static inline void states_swap(States *a, States *b)
 }
 
 void states_clear(States *states, int d, Mask decided);
-void states_free(Host *host, States *states);
 
 /* Returns the piece's numbers, for the caller to fill in. */
 double *states_add_piece(Host *host, States *states, Support support);

@@ -12,6 +12,8 @@
 
 #define NO_NODE (-1)
 #define MAX_BAG (MIQP_MAX_WIDTH + 1)
+/* The numbers in a quadratic on such a bag. */
+#define MAX_QUADRATIC ((MAX_BAG + 1) * (MAX_BAG + 2) / 2)
 /* How many steps ahead each link of a chain of loads is asked for. Large graphs miss the cache. */
 #define AHEAD 8
 

@@ -10,6 +10,13 @@
 
 enum { ARGUMENT_Q, ARGUMENT_C, ARGUMENT_LAMBDA, ARGUMENT_OPTIONS };
 
+static void read_on_limit(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    if (!json_is_string(value, "error") && !json_is_string(value, "best"))
+        option_reject(spec, value, "\"error\" or \"best\"");
+    *(bool *)field = json_is_string(value, "best");
+}
+
 static MiqpOptions read_options(Jsonb *document)
 {
     static const OptionSpec specs[] = {
@@ -21,6 +28,12 @@ static MiqpOptions read_options(Jsonb *document)
          option_read_number,
          offsetof(MiqpOptions, max_pieces),
          {1, MIQP_HIGHEST_MAX_PIECES, .whole = true}},
+        {"max_work", option_read_number, offsetof(MiqpOptions, max_work), {1, 1e15, .whole = true}},
+        {"gap",
+         option_read_number,
+         offsetof(MiqpOptions, gap),
+         {0, INFINITY, .excludes_high = true}},
+        {.key = "on_limit", .read = read_on_limit, .offset = offsetof(MiqpOptions, accepts_best)},
     };
     MiqpOptions options = MIQP_NO_OPTIONS;
 
@@ -76,6 +89,9 @@ static Jsonb *stats_to_jsonb(const MiqpStats *stats)
     json_put_number(&state, "max_pieces", stats->max_pieces);
     json_put_number(&state, "mean_states", stats->mean_states);
     json_put_number(&state, "max_states", stats->max_states);
+    json_put_number(&state, "work", stats->work);
+    json_put_bool(&state, "optimal", stats->optimal);
+    json_put_number(&state, "lower_bound", stats->lower_bound);
     return json_end_object(&state);
 }
 

@@ -9,6 +9,7 @@ typedef struct Case {
     RefMiqp problem;
     MiqpOptions options;
     double objective;
+    MiqpStats stats;
 } Case;
 
 static void run_case(Host *host, void *argument)
@@ -17,7 +18,11 @@ static void run_case(Host *host, void *argument)
     MiqpSolution solution = solve_problem(host, &given->problem, given->options);
 
     given->objective = solution.objective;
+    given->stats = solution.stats;
     REQUIRE(isfinite(solution.objective));
+    REQUIRE(isfinite(solution.stats.lower_bound) &&
+            solution.stats.lower_bound <= solution.objective);
+    REQUIRE(solution.stats.optimal || given->options.accepts_best || given->options.gap > 0);
     for (int i = 0; i < given->problem.n; i++)
         REQUIRE(isfinite(solution.x[i]) &&
                 (solution.z[i] || (solution.x[i] == 0 && given->problem.lambda[i] > 0)));
@@ -31,6 +36,18 @@ static void spoil(Random *random, double *numbers, int count)
     for (int k = 0; k < count; k++)
         numbers[k] = random_chance(random, share) ? hostile_number(random)
                                                   : clamp(numbers[k] * scale, -1e308, 1e308);
+}
+
+static void choose_options(Random *random, MiqpOptions *options)
+{
+    options->search = random_below(random, SEARCH_FLOORS + 1);
+    options->accepts_best = random_chance(random, 0.5);
+    if (options->accepts_best && random_chance(random, 0.5))
+        options->max_work = floor(random_magnitude(random, 1, 1e6));
+    if (options->accepts_best && random_chance(random, 0.5))
+        options->max_pieces = 1 + random_below(random, 20);
+    if (random_chance(random, 0.2))
+        options->gap = fabs(hostile_number(random));
 }
 
 void fuzz_problems(Random *random)
@@ -53,14 +70,18 @@ void fuzz_problems(Random *random)
         made.options.bound = random_chance(random, 0.1) ? fabs(hostile_number(random)) : INFINITY;
     }
     shuffle_variables(random, problem);
+    choose_options(random, &made.options);
 
     Outcome outcome = run_bounded(&test, run_case, &made);
 
     if (!hostile && n <= MOST_TO_ENUMERATE) {
         double optimum = ref_miqp_enumerate(problem);
+        double tolerance = 1e-9 * (fabs(optimum) + 1);
 
         REQUIRE(outcome == OUTCOME_DONE);
-        REQUIRE(fabs(made.objective - optimum) <= 1e-9 * (fabs(optimum) + 1));
+        REQUIRE(made.objective >= optimum - tolerance);
+        REQUIRE(made.stats.lower_bound <= optimum + tolerance);
+        REQUIRE(!made.stats.optimal || made.objective <= optimum + tolerance);
     }
     if (!hostile)
         fuzz_require(outcome != OUTCOME_FAILED || test.status == STATUS_LIMIT_EXCEEDED,

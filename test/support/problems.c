@@ -10,16 +10,13 @@
 
 typedef struct Builder {
     Random *random;
-    Entry *entries;
-    size_t count;
-    size_t capacity;
+    EntryList list;
 } Builder;
 
-static void add_entry(Builder *builder, int i, int j, double value)
+void add_entry(EntryList *list, int i, int j, double value)
 {
-    builder->entries =
-        ref_reserve(builder->entries, &builder->capacity, builder->count + 1, sizeof(Entry));
-    builder->entries[builder->count++] = (Entry){lesser_int(i, j), greater_int(i, j), value};
+    list->entries = ref_reserve(list->entries, &list->capacity, list->count + 1, sizeof(Entry));
+    list->entries[list->count++] = (Entry){lesser_int(i, j), greater_int(i, j), value};
 }
 
 /* Adds y y' for one row y of Y. */
@@ -30,7 +27,7 @@ static void add_row(Builder *builder, const int *variables, int count)
     for (int a = 0; a < count; a++) {
         y[a] = random_between(builder->random, -1, 1);
         for (int b = 0; b <= a; b++)
-            add_entry(builder, variables[a], variables[b], y[a] * y[b]);
+            add_entry(&builder->list, variables[a], variables[b], y[a] * y[b]);
     }
 }
 
@@ -117,27 +114,34 @@ static int by_position(const void *left, const void *right)
     return a->row != b->row ? a->row - b->row : a->column - b->column;
 }
 
-RefMiqp random_problem(Random *random, Shape shape, int n, int width, double nu)
+RefMiqp problem_from_entries(int n, EntryList *list)
 {
-    Builder builder = {.random = random};
+    RefMiqp problem = ref_miqp_create(n, (int)list->count);
 
-    add_entry(&builder, 0, 0, nu);
-    for (int i = 1; i < n; i++)
-        add_entry(&builder, i, i, nu);
-    add_shape(&builder, shape, n, width);
-    qsort(builder.entries, builder.count, sizeof(Entry), by_position);
-
-    RefMiqp problem = ref_miqp_create(n, (int)builder.count);
-
-    for (size_t k = 0; k < builder.count; k++) {
-        const Entry *entry = &builder.entries[k];
+    if (list->entries)
+        qsort(list->entries, list->count, sizeof(Entry), by_position);
+    for (size_t k = 0; list->entries && k < list->count; k++) {
+        const Entry *entry = &list->entries[k];
 
         if (k > 0 && by_position(entry - 1, entry) == 0)
             problem.value[problem.n_entries - 1] += entry->value;
         else
             ref_miqp_add(&problem, entry->row, entry->column, entry->value);
     }
-    free(builder.entries);
+    free(list->entries);
+    return problem;
+}
+
+RefMiqp random_problem(Random *random, Shape shape, int n, int width, double nu)
+{
+    Builder builder = {.random = random};
+
+    for (int i = 0; i < n; i++)
+        add_entry(&builder.list, i, i, nu);
+    add_shape(&builder, shape, n, width);
+
+    RefMiqp problem = problem_from_entries(n, &builder.list);
+
     for (int i = 0; i < n; i++) {
         problem.c[i] = random_between(random, -10, 10);
         problem.lambda[i] = random_between(random, 3.5, 4.5);

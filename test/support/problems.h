@@ -21,6 +21,17 @@ typedef enum Shape {
     SHAPES,
 } Shape;
 
+typedef struct EntryList {
+    Entry *entries;
+    size_t count;
+    size_t capacity;
+} EntryList;
+
+void add_entry(EntryList *list, int i, int j, double value);
+
+/* Adds up repeats and frees the list. c and lambda are 0. */
+RefMiqp problem_from_entries(int n, EntryList *list);
+
 /* Release it with ref_miqp_free. */
 RefMiqp random_problem(Random *random, Shape shape, int n, int width, double nu);
 

@@ -2,6 +2,7 @@
 #include "series/events.h"
 #include "series/forecast.h"
 #include "series/tune.h"
+#include "support/families.h"
 #include "support/problems.h"
 #include "unit/unit.h"
 
@@ -12,6 +13,7 @@ typedef struct Job {
     int n_rows;
     EsocOptions options;
     RefMiqp problem;
+    MiqpOptions miqp_options;
     double result;
 } Job;
 
@@ -65,7 +67,7 @@ static void solve(Host *host, void *argument)
 {
     Job *job = argument;
 
-    job->result = solve_problem(host, &job->problem, MIQP_NO_OPTIONS).objective;
+    job->result = solve_problem(host, &job->problem, job->miqp_options).objective;
 }
 
 /* Each run must end the way it was told to, and leave nothing behind that changes the next. */
@@ -116,12 +118,26 @@ static void interrupt_all_jobs(bool at_polls)
     interrupt_everywhere((Job){tune, 60, .options = esoc_no_options()}, at_polls);
     interrupt_everywhere((Job){tune, 30, .options = one_beta}, at_polls);
     for (int k = 0; k < LENGTH_OF(graphs); k++) {
-        Job job = {solve, .problem = random_problem(&(Random){k}, graphs[k].shape, graphs[k].n,
-                                                    graphs[k].width, 1)};
+        Job job = {solve,
+                   .problem = random_problem(&(Random){k}, graphs[k].shape, graphs[k].n,
+                                             graphs[k].width, 1),
+                   .miqp_options = MIQP_NO_OPTIONS};
 
+        job.miqp_options.search = SEARCH_REGIONS;
+        interrupt_everywhere(job, at_polls);
+        job.miqp_options.search = SEARCH_FLOORS;
         interrupt_everywhere(job, at_polls);
         ref_miqp_free(&job.problem);
     }
+
+    /* Both searches take turns, and the budget ends them. */
+    Job cut = {solve, .problem = family_problem(&(Random){1}, FAMILY_GRID, 60, 10),
+               .miqp_options = MIQP_NO_OPTIONS};
+
+    cut.miqp_options.max_work = 6e5;
+    cut.miqp_options.accepts_best = true;
+    interrupt_everywhere(cut, at_polls);
+    ref_miqp_free(&cut.problem);
 }
 
 TEST(each_allocation_can_fail)

@@ -1,6 +1,7 @@
 /* The generic solver against enumeration and the paper's algorithm. */
 #include <string.h>
 
+#include "support/families.h"
 #include "support/problems.h"
 #include "unit/unit.h"
 
@@ -20,31 +21,91 @@ static double cost_of(const RefMiqp *problem, const MiqpSolution *solution)
     return (double)cost;
 }
 
-static void check_optimum(Host *host, RefMiqp *problem, double optimum, int seed)
-{
-    MiqpSolution solution = solve_problem(host, problem, MIQP_NO_OPTIONS);
-    double cost = cost_of(problem, &solution);
+/* Enumeration and the searches both round by this share of x'Qx before it cancels. */
+#define CANCELLATION 1e-15
 
-    ref_miqp_free(problem);
-    CHECK(close_to(solution.objective, optimum, 1e-9, 1e-10), "seed %d: %.15g, not %.15g", seed,
-          solution.objective, optimum);
-    CHECK(close_to(cost, optimum, 1e-9, 1e-10), "seed %d: x costs %.15g, not %.15g", seed, cost,
-          optimum);
-    host_free(host, solution.x);
-    host_free(host, solution.z);
+static double tolerance_at(const RefMiqp *problem, const MiqpSolution *solution, double optimum)
+{
+    double squares = 0;
+
+    for (int e = 0; e < problem->n_entries; e++)
+        if (problem->row[e] == problem->column[e])
+            squares += problem->value[e] * square(solution->x[problem->row[e]]);
+    return greater(1e-9 * fabs(optimum) + 1e-10, CANCELLATION * squares);
 }
 
-static void compare_with_enumeration(Host *host, int n_seeds, Twist twist)
+/* Whatever the options, the point is real and the bounds hold. Returns the solution's stats. */
+static MiqpStats check_solution(Host *host, const RefMiqp *problem, MiqpOptions options,
+                                double optimum, int seed)
 {
+    MiqpSolution solution = solve_problem(host, problem, options);
+    double cost = cost_of(problem, &solution);
+    double tolerance = tolerance_at(problem, &solution, optimum);
+    double lower_bound = solution.stats.lower_bound;
+
+    CHECK(fabs(cost - solution.objective) <= tolerance + 1e-9 * fabs(cost),
+          "seed %d: x costs %.15g, not %.15g", seed, cost, solution.objective);
+    CHECK(lower_bound <= optimum + tolerance && optimum <= solution.objective + tolerance,
+          "seed %d, search %d: %.15g is not from %.15g to %.15g", seed, options.search, optimum,
+          lower_bound, solution.objective);
+    CHECK(!solution.stats.optimal || lower_bound == solution.objective, "seed %d", seed);
+    CHECK(solution.stats.optimal || options.accepts_best ||
+              solution.objective - lower_bound <= options.gap + 1e-15 * fabs(optimum),
+          "seed %d: a gap of %g", seed, solution.objective - lower_bound);
+    host_free(host, solution.x);
+    host_free(host, solution.z);
+    return solution.stats;
+}
+
+static void check_optimum(Host *host, RefMiqp *problem, double optimum, int seed)
+{
+    CHECK(check_solution(host, problem, MIQP_NO_OPTIONS, optimum, seed).optimal, "seed %d", seed);
+    ref_miqp_free(problem);
+}
+
+/* Each kind of budget, at a size that often cuts the search short. Returns how often it did. */
+static int check_budgets(Host *host, Random *random, const RefMiqp *problem, MiqpOptions options,
+                         double optimum, int seed)
+{
+    MiqpOptions budgets[] = {options, options, options};
+    int n_cut = 0;
+
+    budgets[0].max_work = floor(random_magnitude(random, 1, 1e5));
+    budgets[1].max_pieces = 1 + random_below(random, 4);
+    budgets[2].gap = random_magnitude(random, 0.01, 100);
+    for (int k = 0; k < LENGTH_OF(budgets); k++) {
+        budgets[k].accepts_best = options.accepts_best || budgets[k].gap == 0;
+        n_cut += !check_solution(host, problem, budgets[k], optimum, seed).optimal;
+    }
+    return n_cut;
+}
+
+/* The floors search alone may find `share_unproven` of them beyond its precision, and say so. */
+static void compare_with_enumeration(Host *host, int n_seeds, Twist twist, double share_unproven)
+{
+    int n_unproven = 0;
+    int n_cut = 0;
+
     for (int seed = 0; seed < seed_count(n_seeds); seed++) {
         Random random = {seed};
         RefMiqp problem = random_problem(&random, seed % SHAPES, 1 + random_below(&random, 13),
                                          1 + random_below(&random, 4), 1);
+        MiqpOptions options = MIQP_NO_OPTIONS;
 
         twist(&random, &problem);
         shuffle_variables(&random, &problem);
-        check_optimum(host, &problem, ref_miqp_enumerate(&problem), seed);
+
+        double optimum = ref_miqp_enumerate(&problem);
+
+        for (options.search = SEARCH_BOTH; options.search <= SEARCH_FLOORS; options.search++) {
+            options.accepts_best = options.search == SEARCH_FLOORS;
+            n_unproven += !check_solution(host, &problem, options, optimum, seed).optimal;
+            n_cut += check_budgets(host, &random, &problem, options, optimum, seed);
+        }
+        ref_miqp_free(&problem);
     }
+    CHECK(n_unproven <= share_unproven * seed_count(n_seeds), "%d are unproven", n_unproven);
+    CHECK(n_cut > seed_count(n_seeds), "only %d budgets ran out", n_cut);
 }
 
 static void vary_lambda(Random *random, RefMiqp *problem)
@@ -64,12 +125,12 @@ static void vary_lambda(Random *random, RefMiqp *problem)
 
 TEST(miqp_agrees_with_enumeration)
 {
-    compare_with_enumeration(host, 5000, vary_lambda);
+    compare_with_enumeration(host, 5000, vary_lambda, 0);
 }
 
 static void make_ill_conditioned(Random *random, RefMiqp *problem)
 {
-    set_condition_number(problem, random_magnitude(random, 10, 1e6));
+    set_condition_number(problem, random_magnitude(random, 10, 1e8));
     vary_lambda(random, problem);
 
     /* As in a regression, where c has no special part along the weakest direction. */
@@ -88,9 +149,9 @@ static void make_ill_conditioned(Random *random, RefMiqp *problem)
     }
 }
 
-TEST(miqp_agrees_with_enumeration_up_to_condition_1e6)
+TEST(miqp_agrees_with_enumeration_up_to_condition_1e8)
 {
-    compare_with_enumeration(host, 2000, make_ill_conditioned);
+    compare_with_enumeration(host, 4000, make_ill_conditioned, 0);
 }
 
 static void rescale_variables(Random *random, RefMiqp *problem)
@@ -109,7 +170,7 @@ static void rescale_variables(Random *random, RefMiqp *problem)
 
 TEST(miqp_agrees_with_enumeration_on_scaled_variables)
 {
-    compare_with_enumeration(host, 1500, rescale_variables);
+    compare_with_enumeration(host, 1500, rescale_variables, 0);
 }
 
 static void spread_costs(Random *random, RefMiqp *problem)
@@ -124,7 +185,8 @@ static void spread_costs(Random *random, RefMiqp *problem)
 
 TEST(miqp_agrees_with_enumeration_on_costs_of_all_sizes)
 {
-    compare_with_enumeration(host, 1500, spread_costs);
+    /* Floors measure from the solution with everything on, which a huge c can put far away. */
+    compare_with_enumeration(host, 1500, spread_costs, 0.15);
 }
 
 /* Small whole numbers, or the same ones throughout, so that many supports cost exactly the same. */
@@ -152,7 +214,7 @@ static void make_ties(Random *random, RefMiqp *problem)
 
 TEST(miqp_agrees_with_enumeration_on_ties)
 {
-    compare_with_enumeration(host, 3000, make_ties);
+    compare_with_enumeration(host, 3000, make_ties, 0);
 }
 
 TEST(miqp_agrees_with_the_papers_algorithm)
@@ -210,8 +272,9 @@ TEST(a_valid_bound_keeps_the_optimum)
         Random random = {seed};
         RefMiqp problem = random_problem(&random, seed % SHAPES, 14, 2, 0.1);
         MiqpSolution free = solve_problem(host, &problem, MIQP_NO_OPTIONS);
-        MiqpOptions options = {1e-9, INFINITY};
+        MiqpOptions options = MIQP_NO_OPTIONS;
 
+        options.bound = 1e-9;
         for (int i = 0; i < problem.n; i++)
             options.bound = greater(options.bound, fabs(free.x[i]));
 
@@ -219,5 +282,85 @@ TEST(a_valid_bound_keeps_the_optimum)
 
         ref_miqp_free(&problem);
         CHECK(close_to(bounded, free.objective, 1e-12, 0), "seed %d", seed);
+    }
+}
+
+/* Too long for enumeration, and long enough for floors to be taken and raised. */
+TEST(the_two_searches_agree_on_longer_problems)
+{
+    int n_cut = 0;
+
+    for (int seed = 0; seed < seed_count(300); seed++) {
+        Random random = {seed};
+        RefMiqp problem =
+            random_problem(&random, seed % SHAPES == SHAPE_DENSE ? SHAPE_BAND : seed % SHAPES,
+                           20 + random_below(&random, 40), 1 + random_below(&random, 3), 1);
+        MiqpOptions options = MIQP_NO_OPTIONS;
+
+        set_condition_number(&problem, random_magnitude(&random, 3, 100));
+        vary_lambda(&random, &problem);
+        options.search = SEARCH_REGIONS;
+
+        double optimum = solve_problem(host, &problem, options).objective;
+
+        options.search = SEARCH_FLOORS;
+        CHECK(check_solution(host, &problem, options, optimum, seed).optimal, "seed %d", seed);
+        n_cut += check_budgets(host, &random, &problem, options, optimum, seed);
+        ref_miqp_free(&problem);
+    }
+    CHECK(n_cut > seed_count(300), "only %d budgets ran out", n_cut);
+}
+
+TEST(miqp_families_agree_with_enumeration)
+{
+    for (int seed = 0; seed < seed_count(700); seed++) {
+        Random random = {seed};
+        Family family = seed % FAMILIES;
+        RefMiqp problem = family_problem(&random, family, family_rows(family, 12),
+                                         random_magnitude(&random, 0.1, 100));
+        MiqpOptions options = MIQP_NO_OPTIONS;
+        double optimum = ref_miqp_enumerate(&problem);
+
+        for (options.search = SEARCH_BOTH; options.search <= SEARCH_FLOORS; options.search++)
+            CHECK(check_solution(host, &problem, options, optimum, seed).optimal, "seed %d", seed);
+        ref_miqp_free(&problem);
+    }
+}
+
+TEST(miqp_returns_its_best_point_at_the_memory_limit)
+{
+    RefMiqp problem = family_problem(&(Random){1}, FAMILY_GRID, 100, 1);
+    MiqpOptions options = MIQP_NO_OPTIONS;
+    double optimum = solve_problem(host, &problem, options).objective;
+    int n_cut = 0;
+
+    options.accepts_best = true;
+    for (size_t bytes = 60000; bytes < 2000000; bytes += bytes / 4) {
+        host->memory_limit = host->memory_used + bytes;
+        n_cut += !check_solution(host, &problem, options, optimum, (int)bytes).optimal;
+    }
+    ref_miqp_free(&problem);
+    CHECK(n_cut >= 3, "the memory ran out %d times", n_cut);
+}
+
+/* With no work allowed, the bound is the cost with everything on, less the lambdas. */
+TEST(local_search_improves_a_point_that_no_search_found)
+{
+    for (int seed = 0; seed < seed_count(100); seed++) {
+        RefMiqp problem = random_problem(&(Random){seed}, SHAPE_BAND, 100, 3, 1);
+        MiqpOptions options = MIQP_NO_OPTIONS;
+        double optimum = solve_problem(host, &problem, options).objective;
+
+        options.max_work = 1;
+        options.accepts_best = true;
+
+        MiqpSolution cut = solve_problem(host, &problem, options);
+        double all_on = cut.stats.lower_bound;
+
+        for (int i = 0; i < problem.n; i++)
+            all_on += problem.lambda[i];
+        ref_miqp_free(&problem);
+        CHECK(!cut.stats.optimal && cut.objective - optimum < (all_on - optimum) / 3,
+              "seed %d: %g, from %g towards %g", seed, cut.objective, all_on, optimum);
     }
 }

@@ -1,0 +1,51 @@
+/*
+ * A host within a host, for a search that may be given up. It counts the search's work, stops it at
+ * a limit instead of raising an error, and frees whatever it held.
+ */
+#ifndef MIQPTW_MIQP_WORKER_H
+#define MIQPTW_MIQP_WORKER_H
+
+#include <setjmp.h>
+#include <stdbool.h>
+
+#include "core/host.h"
+
+typedef enum Stop {
+    STOP_NONE,
+    STOP_WORK,
+    STOP_MEMORY,
+    STOP_PIECES,    /* the search failed with STATUS_LIMIT_EXCEEDED */
+    STOP_PRECISION, /* or with STATUS_OUT_OF_RANGE */
+} Stop;
+
+typedef struct HeldBlock {
+    struct HeldBlock *previous;
+    struct HeldBlock *next;
+} HeldBlock;
+
+typedef struct Worker {
+    Host host;
+    Host *parent;
+    HeldBlock blocks;
+    double polled_work;
+    double work_limit;
+    Stop stop;
+    jmp_buf escape;
+} Worker;
+
+/* The worker must stay where it is from here on. */
+void worker_init(Worker *worker, Host *parent);
+
+/* Runs `job` until it returns or is stopped. A stop frees all that the worker has allocated. */
+void worker_run(Worker *worker, void (*job)(Host *host, void *argument), void *argument,
+                double work_limit);
+
+void worker_release(Worker *worker);
+
+/* In the units of host_work(), and the same in every run. */
+static inline double worker_work(const Worker *worker)
+{
+    return worker->polled_work + (double)worker->host.work_since_poll;
+}
+
+#endif
