@@ -11,7 +11,7 @@ FROM (VALUES ('dense', '[[2,-1],[-1,2]]'::jsonb),
 -- A variable with lambda <= 0 is on, and its lambda counts.
 SELECT objective, x, z FROM miqp_solve('{"bands":[[1,1,1,1]]}', '{0,0,-1,-4}', '{0,-2,3,3}');
 SELECT * FROM miqp_solve('[]', '{}', '{1}');
-SELECT * FROM miqp_solve('[[4]]', '{0}', '{1}', NULL);
+SELECT objective, x, z, stats - 'work' AS stats FROM miqp_solve('[[4]]', '{0}', '{1}', NULL);
 SELECT objective::numeric::float8, x FROM miqp_solve('[[1e-200]]', '{-1e-50}', '{1e99}');
 SELECT objective::numeric FROM miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{1}', '{"bound": 2, "max_pieces": 10}');
 
@@ -43,7 +43,9 @@ SELECT pg_temp.fault('[[1,0],[0,1e999]]');
 SELECT pg_temp.fault('[[1,0],[0,1]]', c, lambda, options)
 FROM (VALUES (NULL::float8[], '{1}'::float8[], '{}'::jsonb), ('{1,NULL}', '{1}', '{}'), ('{1,NaN}', '{1}', '{}'),
              ('{{1},{1}}', '{1}', '{}'), ('{1,1}', NULL, '{}'), ('{1,1}', '{Infinity}', '{}'), ('{1,1}', '{1,1,1}', '{}'),
-             ('{1,1}', '{1}', '{"bund": 1}'), ('{1,1}', '{1}', '{"bound": 0}'), ('{1,1}', '{1}', '{"max_pieces": 1.5}')) a (c, lambda, options);
+             ('{1,1}', '{1}', '{"bund": 1}'), ('{1,1}', '{1}', '{"bound": 0}'), ('{1,1}', '{1}', '{"max_pieces": 1.5}'),
+             ('{1,1}', '{1}', '{"on_limit": "stop"}'), ('{1,1}', '{1}', '{"on_limit": true}'), ('{1,1}', '{1}', '{"gap": -1}'),
+             ('{1,1}', '{1}', '{"max_work": 0}'), ('{1,1}', '{1}', '{"max_work": 2.5}')) a (c, lambda, options);
 SELECT left(pg_temp.fault('[[1,0],[0,1]]', '{1e300,1}'), 42);
 
 -- The Laplacian of a long path is singular, though rounding may leave its pivots positive.
@@ -53,7 +55,22 @@ SELECT left(pg_temp.fault(jsonb_build_object('bands', jsonb_build_array(
 -- Limits.
 SELECT pg_temp.fault((SELECT jsonb_agg(jsonb_build_object('i', i, 'j', j, 'v', 1 + (i = j)::int))
                       FROM generate_series(1, 70) i, generate_series(i, 70) j), array_fill(1, '{70}'));
-SELECT left(pg_temp.fault((SELECT jsonb_agg(jsonb_build_object('i', i, 'j', j, 'v', 1 + (i = j)::int))
-                           FROM generate_series(1, 12) i, generate_series(i, 12) j), array_fill(-9, '{12}'), '{1}',
-                          '{"max_pieces": 5}'), 68);
 SELECT pg_temp.fault('[]', array_fill(0::float8, '{5000001}'));
+
+-- A search that is cut short: heavy smoothing of a signal that is mostly 0.
+CREATE TEMP TABLE smooth AS
+SELECT jsonb_build_object('bands', jsonb_build_array(
+           array_fill(601, '{300}'), array_fill(-400, '{299}'), array_fill(100, '{298}'))) AS q,
+       ARRAY(SELECT (i * i % 17 - 8) / 4.0 - 3 * (i % 100 < 30)::int FROM generate_series(1, 300) i)::float8[] AS c;
+SELECT options, regexp_replace(pg_temp.fault(q, c, '{1}', options), '-?\d+\.\d+|(?<=gap of )\d+', 'N', 'g')
+FROM smooth, unnest('{"{\"max_work\": 1000}", "{\"max_pieces\": 2}"}'::jsonb[]) options;
+SELECT options, s.stats -> 'optimal',
+       (s.stats ->> 'lower_bound')::float8 <= exact.objective + 1e-9 AND exact.objective <= s.objective + 1e-9 AS enclosed,
+       s.objective - (s.stats ->> 'lower_bound')::float8 <= coalesce((options ->> 'gap')::float8, 'Infinity') AS within_gap
+FROM smooth, miqp_solve(q, c, '{1}') exact,
+     (VALUES ('{"on_limit": "error", "gap": 0}'::jsonb), ('{"on_limit": "best"}'), ('{"on_limit": "best", "max_work": 1}'),
+             ('{"on_limit": "best", "max_work": 300000}'), ('{"on_limit": "best", "max_pieces": 2}'), ('{"gap": 20}')) o (options),
+     miqp_solve(q, c, '{1}', options) s;
+
+-- The error says how far the search came, and names the ways out.
+SELECT miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{1}', '{"max_work": 1}');

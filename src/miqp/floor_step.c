@@ -4,6 +4,10 @@
 
 #include "core/order.h"
 
+/* Lists on two variables are thinned by cells if they are this long and have grown by this much. */
+#define LEAST_TO_SWEEP 64
+#define GROWTH_TO_SWEEP 2
+
 typedef struct Round {
     Stepper *stepper;
     Host *host;
@@ -240,6 +244,31 @@ static void keep_by_envelope(Round *round)
     round->dropped |= (size_t)round->out->count < round->n_candidates;
 }
 
+static void move_piece(const Round *round, int from, int to)
+{
+    PieceList *out = round->out;
+
+    memmove(out->pieces + (size_t)to * round->size, out->pieces + (size_t)from * round->size,
+            round->size * sizeof(double));
+    out->labels[to] = out->labels[from];
+    host_work(round->host, round->size / 4);
+}
+
+/* From the last piece, the least likely to stay. One that goes gives its place to the last. */
+static void thin_by_cells(Round *round)
+{
+    PieceList *out = round->out;
+
+    for (int k = out->count - 1; k > 0; k--) {
+        if (may_be_lowest(&round->stepper->cells, out->pieces, out->count, k,
+                          round->stepper->rivals.shape, round->level))
+            continue;
+        move_piece(round, --out->count, k);
+        round->dropped = true;
+    }
+    out->swept_count = out->count;
+}
+
 /* Lowers the floor until the pieces under it fit the room. The first has the least key, and stays.
  */
 static void fit_room(Round *round, int room)
@@ -255,14 +284,9 @@ static void fit_room(Round *round, int room)
         stepper->keys[k] = out->labels[k].key;
     round->level = lesser(round->level, select_rank(round->host, stepper->keys, out->count, room));
     round->dropped = round->crowded = true;
-    for (int k = 1; k < out->count; k++) {
-        if (out->labels[k].key >= round->level)
-            continue;
-        memmove(out->pieces + (size_t)n_kept * round->size, out->pieces + (size_t)k * round->size,
-                round->size * sizeof(double));
-        out->labels[n_kept++] = out->labels[k];
-        host_work(round->host, round->size / 4);
-    }
+    for (int k = 1; k < out->count; k++)
+        if (out->labels[k].key < round->level)
+            move_piece(round, k, n_kept++);
     out->count = n_kept;
 }
 
@@ -303,6 +327,8 @@ static void begin_round(Round *round, Stepper *stepper, const Step *step,
     round->least = round->level = INFINITY;
     round->dropped = round->crowded = false;
     out->count = 0;
+    out->swept_count =
+        greater_int(inputs[0] ? inputs[0]->swept_count : 0, inputs[1] ? inputs[1]->swept_count : 0);
     stepper->rivals.d = step->d;
     stepper->rivals.shape = stepper->plan->shapes + step->shape;
     stepper->rivals.count = 0;
@@ -317,11 +343,15 @@ StepResult floor_step(Stepper *stepper, int index, const PieceList *const inputs
     begin_round(&round, stepper, step, inputs, out);
     offer_all(&round, step->d > 0 ? allowance.height : 0);
     if (!step->prunes)
-        return (StepResult){0, false};
+        return (StepResult){0, out->count, false};
     if (step->d == 1)
         keep_by_envelope(&round);
     else
         keep_by_ascent(&round, step->d > 0 ? 2 * allowance.room : 1);
+    out->swept_count = lesser_int(out->swept_count, out->count);
+    if (step->d == 2 && stepper->adds_floors && out->count > LEAST_TO_SWEEP &&
+        (out->count > GROWTH_TO_SWEEP * out->swept_count || out->count > allowance.room))
+        thin_by_cells(&round);
     fit_room(&round, allowance.room);
     if (round.dropped && stepper->adds_floors && step->d > 0)
         add_floor(&round, index);
@@ -329,5 +359,5 @@ StepResult floor_step(Stepper *stepper, int index, const PieceList *const inputs
         out->pieces[(size_t)k * round.size] -= 2 * round.least;
         out->labels[k].key -= round.least;
     }
-    return (StepResult){round.least, round.crowded};
+    return (StepResult){round.least, out->count, round.crowded};
 }

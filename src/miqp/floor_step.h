@@ -6,6 +6,7 @@
 #define MIQPTW_MIQP_FLOOR_STEP_H
 
 #include "core/envelope.h"
+#include "miqp/cells.h"
 #include "miqp/floor_plan.h"
 #include "miqp/rivals.h"
 #include "miqp/trace.h"
@@ -19,6 +20,7 @@ typedef struct PieceList {
     double *pieces; /* [count][quadratic_size(d)] */
     Label *labels;  /* [count] */
     int count;
+    int swept_count; /* the least count since cells last thinned this list or its forebears */
     int capacity;
     size_t pieces_capacity;
 } PieceList;
@@ -45,6 +47,7 @@ typedef struct Stepper {
     Trace trace;          /* in which step k's floor counts as variable n + k */
 
     Rivals rivals;
+    Cells cells;
     Candidate *candidates;
     size_t candidates_capacity;
     double *keys;
@@ -55,6 +58,7 @@ typedef struct Stepper {
 
 typedef struct StepResult {
     double least; /* the least key, which is taken out of the pieces */
+    int count;
     bool crowded; /* whether the room, and not the height, set the floor */
 } StepResult;
 

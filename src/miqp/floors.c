@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "miqp/floor_step.h"
+#include "miqp/floor_pass.h"
 
 #define FIRST_HEIGHT_IN_LAMBDAS 2
 #define FIRST_ROOM 50
@@ -31,29 +31,11 @@ struct Floors {
     double typical_lambda;
     double least_lambda;
     FloorPlan plan;
-    Stepper stepper;
+    FloorPass pass;
     int n_passes;
     int next_beam; /* comes after this many passes: at once if the caller may stop early */
     double reach;
-
-    /* By step. */
-    Allowance *allowances;
-    Demand *demands;
-    bool *crowded;
-    int *list_of;
-
-    PieceList *lists;
-    int n_lists;
-    int lists_capacity;
-    int *spare_lists;
-    int n_spare;
-    int spare_capacity;
-
-    /* The current pass. */
-    int next_step;
-    long double cost;
-    bool *taken; /* [n + n_steps] the variables that are on, then the floors on the best path */
-    MiqpStats counts;
+    Demand *demands; /* [n_steps] */
 };
 
 static void measure_lambdas(Floors *floors)
@@ -78,19 +60,9 @@ static void measure_lambdas(Floors *floors)
     floors->typical_lambda = scalbn(1 + mean - floor(mean), (int)floor(mean));
 }
 
-static void begin_pass(Floors *floors, bool adds_floors)
+static Allowance allowance_of(const Floors *floors, double lambdas, int room)
 {
-    const Problem *problem = floors->incumbent->problem;
-
-    floors->stepper.adds_floors = adds_floors;
-    floors->stepper.trace.count = 0;
-    floors->next_step = 0;
-    floors->cost = 0;
-    floors->counts = (MiqpStats){.width = problem->tree.width};
-    for (int k = 0; k < problem->tree.n + floors->plan.n_steps; k++) {
-        floors->taken[k] = k < problem->tree.n && problem->variables[k].lambda == 0;
-        host_step(floors->host, k);
-    }
+    return (Allowance){lambdas * floors->typical_lambda, lesser_int(room, floors->max_pieces)};
 }
 
 Floors *floors_create(Host *host, Incumbent *incumbent, const MiqpOptions *options,
@@ -108,67 +80,15 @@ Floors *floors_create(Host *host, Incumbent *incumbent, const MiqpOptions *optio
                          ? 1
                          : BEAM_SPACING,
         .plan = floor_plan_create(host, problem),
-        .stepper = {.problem = problem,
-                    .plan = &floors->plan,
-                    .centre = incumbent->centre,
-                    .trace = {.host = host},
-                    .rivals = {.host = host, .tie = problem->tie}},
         .reach = FIRST_REACH,
     };
 
-    int n_steps = floors->plan.n_steps;
-
-    floors->allowances = HOST_NEW(host, Allowance, n_steps);
-    floors->demands = HOST_NEW(host, Demand, n_steps);
-    floors->crowded = HOST_NEW(host, bool, n_steps);
-    floors->list_of = HOST_NEW(host, int, n_steps);
-    floors->taken = HOST_NEW(host, bool, problem->tree.n + n_steps);
     measure_lambdas(floors);
-    for (int k = 0; k < n_steps; k++) {
-        floors->allowances[k] = (Allowance){FIRST_HEIGHT_IN_LAMBDAS * floors->typical_lambda,
-                                            lesser_int(FIRST_ROOM, floors->max_pieces)};
-        host_step(host, k);
-    }
-    begin_pass(floors, true);
+    floors->demands = HOST_NEW(host, Demand, floors->plan.n_steps);
+    floors->pass = floor_pass_create(host, problem, &floors->plan, incumbent->centre,
+                                     allowance_of(floors, FIRST_HEIGHT_IN_LAMBDAS, FIRST_ROOM));
+    floor_pass_begin(&floors->pass);
     return floors;
-}
-
-static int borrow_list(Floors *floors)
-{
-    if (floors->n_spare > 0)
-        return floors->spare_lists[--floors->n_spare];
-    HOST_RESERVE(floors->host, floors->lists, floors->lists_capacity, floors->n_lists + 1);
-    HOST_RESERVE(floors->host, floors->spare_lists, floors->spare_capacity, floors->n_lists + 1);
-    floors->lists[floors->n_lists] = (PieceList){0};
-    return floors->n_lists++;
-}
-
-static void take_step(Floors *floors, int index)
-{
-    const Step *step = &floors->plan.steps[index];
-    Allowance beam = {BEAM_HEIGHT_IN_LAMBDAS * floors->typical_lambda,
-                      lesser_int(BEAM_ROOM, floors->max_pieces)};
-    const PieceList *inputs[2] = {NULL, NULL};
-
-    floors->list_of[index] = borrow_list(floors);
-    for (int side = 0; side < 2 && step->inputs[side] != NO_STEP; side++) {
-        inputs[side] = &floors->lists[floors->list_of[step->inputs[side]]];
-        floors->spare_lists[floors->n_spare++] = floors->list_of[step->inputs[side]];
-    }
-
-    PieceList *out = &floors->lists[floors->list_of[index]];
-    StepResult result =
-        floor_step(&floors->stepper, index, inputs,
-                   floors->stepper.adds_floors ? floors->allowances[index] : beam, out);
-
-    floors->cost += result.least;
-    floors->crowded[index] = result.crowded;
-    floors->counts.mean_pieces += (double)out->count / floors->plan.n_steps;
-    floors->counts.max_pieces = greater_int(floors->counts.max_pieces, out->count);
-    if (step->d == 0) {
-        trace_mark(&floors->stepper.trace, out->labels[0].support, floors->taken);
-        floors->spare_lists[floors->n_spare++] = floors->list_of[index];
-    }
 }
 
 static void pass_on(const Demand *from, const Step *step, Demand *to)
@@ -206,14 +126,15 @@ static void raise_floors(Floors *floors, const bool *taken)
     bool can_rise = false;
 
     for (int k = 0; k < floors->plan.n_steps; k++) {
-        Allowance wanted = floors->allowances[k];
+        Allowance wanted = floors->pass.records[k].allowance;
+        bool crowded = floors->pass.records[k].result.crowded;
 
         host_step(floors->host, k);
         floors->demands[k] = (Demand){0};
         if (!taken[k])
             continue;
-        can_rise |= !floors->crowded[k] || wanted.room < floors->max_pieces;
-        if (floors->crowded[k])
+        can_rise |= !crowded || wanted.room < floors->max_pieces;
+        if (crowded)
             wanted.room = lesser_int(2 * wanted.room, floors->max_pieces);
         else
             wanted.height *= GROWTH;
@@ -224,23 +145,40 @@ static void raise_floors(Floors *floors, const bool *taken)
                   "The limit is %d.", floors->max_pieces);
     spread_demands(floors);
     for (int k = 0; k < floors->plan.n_steps; k++) {
-        Allowance *allowance = &floors->allowances[k];
-
-        allowance->height = greater(allowance->height, floors->demands[k].allowance.height);
-        allowance->room = greater_int(allowance->room, floors->demands[k].allowance.room);
+        floor_pass_allow(&floors->pass, k, floors->demands[k].allowance);
         host_step(floors->host, k);
     }
     floors->reach *= WIDENING;
+}
+
+/* Returns the cost of the pass's best path. */
+static double sum_up_pass(const Floors *floors)
+{
+    MiqpStats stats = {.width = floors->incumbent->problem->tree.width};
+    long double cost = 0;
+
+    for (int k = 0; k < floors->plan.n_steps; k++) {
+        StepResult result = floors->pass.records[k].result;
+
+        cost += result.least;
+        stats.mean_pieces += result.count;
+        stats.max_pieces = greater_int(stats.max_pieces, result.count);
+        host_work(floors->host, 1);
+    }
+    stats.mean_states = stats.mean_pieces /= floors->plan.n_steps;
+    stats.max_states = stats.max_pieces;
+    *floors->stats = stats;
+    return (double)cost;
 }
 
 /* Returns whether the pass proves the incumbent optimal. */
 static bool finish_pass(Floors *floors)
 {
     Incumbent *incumbent = floors->incumbent;
-    const bool *floors_taken = floors->taken + incumbent->problem->tree.n;
+    const bool *floors_taken = floors->pass.taken + incumbent->problem->tree.n;
     bool is_exact = !memchr(floors_taken, true, floors->plan.n_steps);
-    Price price = incumbent_offer(floors->host, incumbent, floors->taken);
-    double cost = (double)floors->cost;
+    Price price = incumbent_offer(floors->host, incumbent, floors->pass.taken);
+    double cost = sum_up_pass(floors);
     double doubt = greater(price.doubt, incumbent->price.doubt) +
                    incumbent->problem->tie * floors->plan.n_steps;
     double resolution = RESOLUTION * (incumbent->price.parts + floors->least_lambda);
@@ -248,9 +186,6 @@ static bool finish_pass(Floors *floors)
     /* An exact pass has found a real point, and no bound can be above one. */
     double error = greater(is_exact ? price.cost - cost : 0, cost - incumbent->price.cost);
 
-    floors->counts.mean_states = floors->counts.mean_pieces;
-    floors->counts.max_states = floors->counts.max_pieces;
-    *floors->stats = floors->counts;
     if (error <= greater(resolution, doubt))
         incumbent->lower_bound = greater(incumbent->lower_bound, cost - doubt - error);
     if (!(error <= greater(resolution, doubt)) ||
@@ -264,19 +199,22 @@ static bool finish_pass(Floors *floors)
 
 bool floors_advance(Floors *floors)
 {
-    take_step(floors, floors->next_step++);
-    if (floors->next_step < floors->plan.n_steps)
+    if (!floor_pass_advance(&floors->pass))
         return false;
 
-    bool was_beam = !floors->stepper.adds_floors;
+    bool was_beam = !floors->pass.stepper.adds_floors;
 
     if (was_beam) {
-        incumbent_search_from(floors->host, floors->incumbent, floors->taken);
+        incumbent_search_from(floors->host, floors->incumbent, floors->pass.taken);
         floors->next_beam *= BEAM_SPACING;
     } else if (finish_pass(floors)) {
         return true;
     }
     floors->n_passes += !was_beam;
-    begin_pass(floors, floors->n_passes != floors->next_beam);
+    if (floors->n_passes == floors->next_beam)
+        floor_pass_begin_beam(&floors->pass,
+                              allowance_of(floors, BEAM_HEIGHT_IN_LAMBDAS, BEAM_ROOM));
+    else
+        floor_pass_begin(&floors->pass);
     return false;
 }

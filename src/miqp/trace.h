@@ -23,16 +23,30 @@ static inline Support support_of(int node)
 
 void trace_grow(Trace *trace);
 
-/* The sets must be disjoint. */
-static inline Support trace_unite(Trace *trace, Support a, Support b)
+static inline Support trace_add(Trace *trace, Support a, Support b)
 {
-    if (a == 0 || b == 0)
-        return a + b;
     if (trace->count == trace->capacity)
         trace_grow(trace);
     trace->unions[trace->count][0] = a;
     trace->unions[trace->count][1] = b;
     return ++trace->count;
+}
+
+/* The sets must be disjoint. */
+static inline Support trace_unite(Trace *trace, Support a, Support b)
+{
+    return a == 0 || b == 0 ? a + b : trace_add(trace, a, b);
+}
+
+/* Another name for a set, which can later be made to stand for a different one. */
+static inline Support trace_alias(Trace *trace, Support set)
+{
+    return trace_add(trace, 0, set);
+}
+
+static inline void trace_redirect(Trace *trace, Support alias, Support set)
+{
+    trace->unions[alias - 1][1] = set;
 }
 
 /* Sets on[node] for each member. */

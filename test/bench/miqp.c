@@ -3,17 +3,24 @@
  * entries to x. The paper's algorithm is given its order and its bound U for free.
  * usage: bench_miqp [EXPERIMENT...]
  */
+#include <glob.h>
 #include <stdio.h>
 #include <string.h>
+#include <time.h>
 
 #include "bench/timing.h"
 #include "core/numbers.h"
 #include "miqp/products.h"
+#include "support/case_file.h"
+#include "support/families.h"
 #include "support/problems.h"
 
 #define KAPPA 6.5
 /* Each figure is a mean over this many problems, as in the paper. */
 #define TRIALS 5
+#define HARD_CASES "../shared/cases/miqp-hard/"
+/* As max_work: somewhat under a minute of one core. */
+#define MINUTE_OF_WORK 1e10
 
 typedef struct Trial {
     RefMiqp problem;
@@ -177,28 +184,103 @@ static void vary_scale(void)
     grow("star", SHAPE_STAR, 1, 10000, 100000);
 }
 
-static void find_widest(void)
-{
-    printf("\nThe widest band within a minute, n = 2000\n%5s %9s %7s %9s\n", "band", "seconds",
-           "pieces", "states");
-    for (int width = 12;; width++) {
-        Trial trial = {.problem =
-                           problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0)};
-        TestHost test = {0};
-        double start = seconds_now();
-        Outcome outcome = test_host_run(&test, solve_ours, &trial);
-        double seconds = seconds_now() - start;
+typedef struct Run {
+    const RefMiqp *problem;
+    MiqpOptions options;
+    MiqpSolution solution;
+    double megabytes;
+    double seconds; /* of the processor, as these runs are too long to repeat until one is quiet */
+} Run;
 
-        ref_miqp_free(&trial.problem);
-        if (outcome != OUTCOME_DONE) {
-            printf("%5d %9.1f  %s\n", width, seconds, test.message);
-            return;
-        }
-        printf("%5d %9.1f %7.1f %9.0f\n", width, seconds, trial.ours.stats.mean_pieces,
-               trial.ours.stats.mean_states);
+static void solve_timed(Host *host, void *argument)
+{
+    Run *run = argument;
+    clock_t start = clock();
+
+    run->solution = solve_problem(host, run->problem, run->options);
+    run->seconds = lesser(run->seconds, (double)(clock() - start) / CLOCKS_PER_SEC);
+    run->megabytes = (double)host->memory_peak / (1 << 20);
+}
+
+/* The best of three runs, or of one if it takes over a second. */
+static Run run_within(const RefMiqp *problem, double max_work, MiqpSearch search)
+{
+    Run run = {problem, MIQP_NO_OPTIONS, .seconds = INFINITY};
+
+    run.options.max_work = max_work;
+    run.options.accepts_best = !isinf(max_work);
+    run.options.search = search;
+    for (int round = 0; round == 0 || (round < 3 && run.seconds < 1); round++)
+        run_or_die(solve_timed, &run);
+    return run;
+}
+
+static double gap_of(const Run *run)
+{
+    return run->solution.objective - run->solution.stats.lower_bound;
+}
+
+static void solve_hard_cases(void)
+{
+    glob_t files;
+
+    if (glob(HARD_CASES "*.json.gz", 0, NULL, &files) != 0) {
+        printf("\nNotice: %s is absent, so the hard cases are skipped.\n", HARD_CASES);
+        return;
+    }
+    printf("\nHard cases, with default options\n%-28s %6s %5s %8s %6s %15s %9s %12s\n", "case", "n",
+           "width", "seconds", "gap", "objective", "old gap", "less old best");
+    for (size_t k = 0; k < files.gl_pathc; k++) {
+        StoredCase stored = read_case_file(files.gl_pathv[k]);
+        Run run = run_within(&stored.problem, INFINITY, SEARCH_BOTH);
+
+        printf("%-28s %6d %5d %8.3f %6.2g %15.6f %9.2g %12.2g\n",
+               files.gl_pathv[k] + strlen(HARD_CASES), stored.problem.n, run.solution.stats.width,
+               run.seconds, gap_of(&run), run.solution.objective,
+               stored.upper_bound - stored.lower_bound,
+               run.solution.objective - stored.upper_bound);
         fflush(stdout);
-        if (seconds > 60)
-            return;
+        ref_miqp_free(&stored.problem);
+    }
+    globfree(&files);
+}
+
+static void grow_families(void)
+{
+    printf("\nFamilies\n%-16s %6s %5s %9s %7s %6s %7s %8s\n", "family", "rows", "width", "ms", "MB",
+           "gap", "time x", "memory x");
+    for (Family family = 0; family < FAMILIES; family++) {
+        Run before = {0};
+
+        for (int n_rows = 1000; n_rows <= 10000; n_rows *= 10) {
+            RefMiqp problem = family_problem(&(Random){1}, family, n_rows, 1);
+            Run run = run_within(&problem, MINUTE_OF_WORK, SEARCH_BOTH);
+
+            printf("%-16s %6d %5d %9.1f %7.1f %6.2g", family_name(family), n_rows,
+                   run.solution.stats.width, 1e3 * run.seconds, run.megabytes, gap_of(&run));
+            if (before.seconds > 0)
+                printf(" %7.1f %8.1f", run.seconds / before.seconds,
+                       run.megabytes / before.megabytes);
+            printf("\n");
+            fflush(stdout);
+            before = run;
+            ref_miqp_free(&problem);
+        }
+    }
+}
+
+static void solve_wide_bands(void)
+{
+    printf("\nWide bands, n = 2000, max_work = %g\n%5s %8s %12s %9s\n", MINUTE_OF_WORK, "band",
+           "seconds", "objective", "gap");
+    for (int width = 12; width <= 20; width += 4) {
+        RefMiqp problem = problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0);
+        Run run = run_within(&problem, MINUTE_OF_WORK, SEARCH_BOTH);
+
+        printf("%5d %8.1f %12.3f %9.3g\n", width, run.seconds, run.solution.objective,
+               gap_of(&run));
+        fflush(stdout);
+        ref_miqp_free(&problem);
     }
 }
 
@@ -244,9 +326,10 @@ int main(int argc, char **argv)
         const char *name;
         void (*run)(void);
     } experiments[] = {
-        {"size", vary_size},   {"bandwidth", vary_bandwidth}, {"condition", vary_condition},
-        {"bound", vary_bound}, {"lambda", vary_lambda},       {"treewidth", vary_treewidth},
-        {"scale", vary_scale}, {"blas", compare_blas},        {"widest", find_widest},
+        {"size", vary_size},         {"bandwidth", vary_bandwidth}, {"condition", vary_condition},
+        {"bound", vary_bound},       {"lambda", vary_lambda},       {"treewidth", vary_treewidth},
+        {"scale", vary_scale},       {"blas", compare_blas},        {"hard", solve_hard_cases},
+        {"families", grow_families}, {"wide", solve_wide_bands},
     };
 
     for (int k = 0; k < LENGTH_OF(experiments); k++) {

@@ -14,6 +14,11 @@ my %solve = (
         FROM generate_series(1, 200000) i
         SQL
     'a wide band' => 'SELECT miqp_solve(q, c, lambda) FROM band',
+    'heavy smoothing on a grid' => <<~'SQL',
+        SELECT miqp_solve(jsonb_build_object('i', array_agg(i), 'j', array_agg(i + d), 'v', array_agg(CASE d WHEN 0 THEN 41 ELSE -10 END)),
+                          ARRAY(SELECT 3 * sin(k * k) FROM generate_series(1, 3000) k), '{0.3}')
+        FROM generate_series(1, 3000) i, unnest('{0,1,12}'::int[]) d WHERE i + d <= 3000
+        SQL
 );
 
 for my $name (sort keys %solve) {

@@ -45,10 +45,14 @@ my $nested = q{(repeat('[', 5000) || repeat(']', 5000))::jsonb};
 is(under_cap(60, "SELECT miqp_solve($nested, '{1}', '{1}')"), '22023 3', 'deep nesting in q is refused');
 is(under_cap(60, "SELECT esoc_solve('{1}', jsonb_build_object('season', $nested))"), '22023 3', 'and in options');
 
+my $limited = 'SELECT stats -> $$optimal$$ FROM band, miqp_solve(q, c, lambda, $${%s}$$)';
+
 add_band($node, 400, 30);
-is(under_cap(1000, $band), '54000 3', 'a band that needs too many pieces is refused');
-add_band($node, 30000, 58);
-is(under_cap(3000, $band), '54000 3', 'and one that needs too much memory');
+is(under_cap(1000, sprintf $limited, '"max_pieces": 20'), '54000 3', 'a band that needs too many pieces is refused');
+is(under_cap(1000, sprintf $limited, '"max_work": 1e8'), '54000 3', 'and one that needs too much work');
+is(under_cap(1000, sprintf $limited, '"max_work": 1e8, "on_limit": "best"'), 'false 00000 3', 'unless its best point will do');
+add_band($node, 50000, 58);
+is(under_cap(3000, $band), '54000 3', 'a band that needs too much memory is refused');
 is(under_cap(1000, <<~'SQL'), '54000 3', 'and a grid of 300 by 300');
     SELECT miqp_solve(jsonb_build_object('i', array_agg(i), 'j', array_agg(i + d), 'v', array_agg(CASE d WHEN 0 THEN 5 ELSE -1 END)),
                       array_fill(1, '{90000}'), '{1}')

@@ -2,6 +2,7 @@
 use strict;
 use warnings;
 use File::Basename;
+use IO::Uncompress::Gunzip qw(gunzip);
 use Miqptw qw(start_node query shared_folder);
 use PostgreSQL::Test::Utils qw(slurp_file);
 use Test::More;
@@ -19,5 +20,29 @@ for my $file (glob "$shared/cases/miqp/*.json") {
 
     cmp_ok($error, '<', 1e-8, basename($file));
     note basename($file), " $stats";
+}
+
+# Where the optimum is not stored, bounds on it are.
+for my $file (glob "$shared/cases/miqp-hard/*.json.gz") {
+    gunzip($file, \my $problem) or die "cannot unzip $file";
+    my $name = basename($file);
+    my $from = <<~"SQL";
+        FROM jsonb_to_record(\$json\$$problem\$json\$)
+             AS p (q jsonb, c float8[], lambda float8[], objective float8, lower_bound float8, upper_bound float8)
+        SQL
+    my ($error, $optimal, $stats) = split /\|/, query($node, <<~"SQL");
+        SELECT greatest(coalesce(p.objective, lower_bound) - s.objective, s.objective - upper_bound) / abs(upper_bound),
+               stats -> 'optimal', stats
+        $from, miqp_solve(q, c, lambda) s
+        SQL
+
+    cmp_ok($error, '<', 1e-8, $name);
+    is($optimal, 'true', "$name is proven");
+    note "$name $stats";
+    is(query($node, <<~"SQL"), 't', "$name has valid bounds under any budget");
+        SELECT bool_and((stats ->> 'lower_bound')::float8 <= upper_bound + 1e-6 AND s.objective >= lower_bound - 1e-6)
+        $from, unnest('{1e3,1e5,1e6,1e7}'::numeric[]) work,
+              miqp_solve(q, c, lambda, jsonb_build_object('on_limit', 'best', 'max_work', work)) s
+        SQL
 }
 done_testing();

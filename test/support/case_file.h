@@ -1,0 +1,16 @@
+/* A stored problem: gzipped JSON with q as columns, c, lambda, and bounds on the optimum. */
+#ifndef MIQPTW_TEST_CASE_FILE_H
+#define MIQPTW_TEST_CASE_FILE_H
+
+#include "reference/reference.h"
+
+typedef struct StoredCase {
+    RefMiqp problem; /* release it with ref_miqp_free */
+    double lower_bound;
+    double upper_bound;
+} StoredCase;
+
+/* Ends the program if the file is not such a case. */
+StoredCase read_case_file(const char *path);
+
+#endif
