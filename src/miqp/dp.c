@@ -201,8 +201,8 @@ bool dp_advance(Dp *dp)
 {
     int n = dp->problem->tree.n;
 
-    if (dp->screening.rounds_left > 0) {
-        screening_round(dp->host, &dp->screened, &dp->screening);
+    if (!dp->screening.is_done) {
+        screening_advance(dp->host, &dp->screened, &dp->screening);
         return false;
     }
     take_node(dp);

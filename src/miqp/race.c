@@ -5,14 +5,14 @@
 #include "miqp/dp.h"
 #include "miqp/floors.h"
 
-/* Region pruning is the quicker wherever it needs no more work than this, and that for each node.
- */
+/* Region pruning runs alone within this much work, and that for each node: to prepare, and done. */
 #define HEAD_START 2e5
-#define HEAD_START_PER_NODE 3000
+#define HEAD_START_PER_NODE 500
+#define HEAD_START_PER_NODE_DONE 3000
 #define TURN 1e5
 /* Beyond that it gets these shares of the other's work: if its end seems near, and if not. */
-#define HOPEFUL_SHARE 2
-#define LEAST_SHARE 0.2
+#define HOPEFUL_SHARE 1
+#define LEAST_SHARE 0.125
 /* Without max_work, the floors search gives up after this much, and that for each node. */
 #define USUAL_FLOORS_WORK 1e10
 #define USUAL_FLOORS_WORK_PER_NODE 1e4
@@ -95,14 +95,15 @@ static bool is_turn_of_regions(const Race *race)
     if (!is_running(race, SEARCH_REGIONS) || !is_running(race, SEARCH_FLOORS))
         return is_running(race, SEARCH_REGIONS);
 
+    int n = race->problem->tree.n;
+    int n_done = race->regions ? n - dp_nodes_left(race->regions) : 0;
     double joins = race->regions ? dp_work_of_next_joins(race->regions) : 0;
-    double regions = worker_work(&race->regions_worker) + joins;
+    double excess = worker_work(&race->regions_worker) + joins - HEAD_START -
+                    (double)HEAD_START_PER_NODE * n - (double)HEAD_START_PER_NODE_DONE * n_done;
     double floors = worker_work(&race->floors_worker);
-    double head_start = HEAD_START + (double)HEAD_START_PER_NODE * race->problem->tree.n;
 
-    return regions <= LEAST_SHARE * floors + HEAD_START ||
-           (regions <= HOPEFUL_SHARE * floors + head_start &&
-            race->work_to_come + joins <= HOPEFUL_SHARE * floors + head_start);
+    return excess <= LEAST_SHARE * floors ||
+           greater(excess, race->work_to_come + joins) <= HOPEFUL_SHARE * floors;
 }
 
 static void run_turn(Race *race, Worker *worker, void (*job)(Host *host, void *race), double limit)
@@ -165,6 +166,7 @@ RaceResult race_searches(Host *host, const Problem *problem, const MiqpOptions *
         .problem = problem,
         .options = options,
         .wanted_gap = ldexp(options->gap, -2 * problem->exponent),
+        .work_to_come = INFINITY,
         .claimed = NAN,
         .floors_stats = {.width = problem->tree.width},
     };

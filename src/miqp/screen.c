@@ -125,16 +125,16 @@ static double most_pull_of_leans(Host *host, const Problem *problem)
     return 1.01 * sqrt(greater(energy, 0));
 }
 
-static Rests detailed_rests(Host *host, const Problem *problem, Scalar *wholes)
+static bool is_too_loose(const Rests *rests)
 {
-    Rests rests = rests_create(host, problem, LEAST_DETAIL, wholes);
+    return rests->boxed_share > LOOSE_SHARE && rests->detail < MOST_DETAIL &&
+           rests->bytes < MOST_BYTES_TO_REFINE;
+}
 
-    while (rests.boxed_share > LOOSE_SHARE && rests.detail < MOST_DETAIL &&
-           rests.bytes < MOST_BYTES_TO_REFINE) {
-        rests_free(host, &rests);
-        rests = rests_create(host, problem, 2 * rests.detail, wholes);
-    }
-    return rests;
+static void remake_rests(Host *host, const Problem *problem, Screening *screening, int detail)
+{
+    rests_free(host, &screening->rests);
+    screening->rests = rests_create(host, problem, detail, screening->wholes);
 }
 
 /* The other search goes on with the original. */
@@ -155,34 +155,29 @@ static void copy_what_changes(Host *host, Problem *problem)
 
 Screening screening_begin(Host *host, Problem *problem)
 {
-    if (problem->tree.width < WORTHWHILE_WIDTH && is_chain(host, &problem->tree))
-        return (Screening){.rests = detailed_rests(host, problem, NULL)};
-    copy_what_changes(host, problem);
+    Screening screening = {.most_pull = problem->most_pull};
 
-    Screening screening = {
-        .wholes = HOST_NEW(host, Scalar, problem->tree.n),
-        .verdicts = HOST_NEW_ZEROED(host, uint8_t, problem->tree.n),
-        .most_pull = problem->most_pull,
-        .rounds_left = MOST_ROUNDS,
-    };
-
-    screening.rests = detailed_rests(host, problem, screening.wholes);
+    if (problem->tree.width >= WORTHWHILE_WIDTH || !is_chain(host, &problem->tree)) {
+        copy_what_changes(host, problem);
+        screening.wholes = HOST_NEW(host, Scalar, problem->tree.n);
+        screening.verdicts = HOST_NEW_ZEROED(host, uint8_t, problem->tree.n);
+    }
+    remake_rests(host, problem, &screening, LEAST_DETAIL);
     return screening;
 }
 
-void screening_round(Host *host, Problem *problem, Screening *screening)
+void screening_advance(Host *host, Problem *problem, Screening *screening)
 {
-    screening->rounds_left--;
-    if (judge_all(host, problem, screening->wholes, screening->verdicts)) {
+    if (screening->n_rounds == 0 && is_too_loose(&screening->rests)) {
+        remake_rests(host, problem, screening, 2 * screening->rests.detail);
+    } else if (screening->wholes && screening->n_rounds++ < MOST_ROUNDS &&
+               judge_all(host, problem, screening->wholes, screening->verdicts)) {
         settle(host, problem, screening->verdicts);
         problem->most_pull = screening->most_pull + most_pull_of_leans(host, problem);
-        rests_free(host, &screening->rests);
-        screening->rests = rests_create(host, problem, screening->rests.detail, screening->wholes);
+        remake_rests(host, problem, screening, screening->rests.detail);
     } else {
-        screening->rounds_left = 0;
-    }
-    if (screening->rounds_left == 0) {
         host_free(host, screening->wholes);
         host_free(host, screening->verdicts);
+        screening->is_done = true;
     }
 }

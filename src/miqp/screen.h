@@ -14,13 +14,14 @@ typedef struct Screening {
     Scalar *wholes;
     uint8_t *verdicts;
     double most_pull; /* before any round */
-    int rounds_left;
+    int n_rounds;
+    bool is_done;
 } Screening;
 
 /* Gives the problem copies of the arrays that the rounds change. */
 Screening screening_begin(Host *host, Problem *problem);
 
-/* Frees variables that are on, and cuts off those that are off. */
-void screening_round(Host *host, Problem *problem, Screening *screening);
+/* Refines the rests, or else frees variables that are on and cuts off those that are off. */
+void screening_advance(Host *host, Problem *problem, Screening *screening);
 
 #endif

@@ -202,15 +202,14 @@ static void solve_timed(Host *host, void *argument)
     run->megabytes = (double)host->memory_peak / (1 << 20);
 }
 
-/* The best of three runs, or of one if it takes over a second. */
-static Run run_within(const RefMiqp *problem, double max_work, MiqpSearch search)
+/* The best of some runs, or one alone if it takes over a second. */
+static Run run_within(const RefMiqp *problem, double max_work, int n_runs)
 {
     Run run = {problem, MIQP_NO_OPTIONS, .seconds = INFINITY};
 
     run.options.max_work = max_work;
     run.options.accepts_best = !isinf(max_work);
-    run.options.search = search;
-    for (int round = 0; round == 0 || (round < 3 && run.seconds < 1); round++)
+    for (int round = 0; round == 0 || (round < n_runs && run.seconds < 1); round++)
         run_or_die(solve_timed, &run);
     return run;
 }
@@ -232,7 +231,7 @@ static void solve_hard_cases(void)
            "width", "seconds", "gap", "objective", "old gap", "less old best");
     for (size_t k = 0; k < files.gl_pathc; k++) {
         StoredCase stored = read_case_file(files.gl_pathv[k]);
-        Run run = run_within(&stored.problem, INFINITY, SEARCH_BOTH);
+        Run run = run_within(&stored.problem, INFINITY, 3);
 
         printf("%-28s %6d %5d %8.3f %6.2g %15.6f %9.2g %12.2g\n",
                files.gl_pathv[k] + strlen(HARD_CASES), stored.problem.n, run.solution.stats.width,
@@ -245,27 +244,39 @@ static void solve_hard_cases(void)
     globfree(&files);
 }
 
+/* The mean time and memory, and the widest gap. A few hard stretches decide each problem's time. */
+static Run mean_of_family(Family family, int n_rows, int n_problems, double *gap)
+{
+    Run mean = {0};
+
+    *gap = 0;
+    for (int seed = 0; seed < n_problems; seed++) {
+        RefMiqp problem = family_problem(&(Random){n_rows + seed}, family, n_rows, 1);
+        Run run = run_within(&problem, MINUTE_OF_WORK, 1);
+
+        mean.seconds += run.seconds / n_problems;
+        mean.megabytes += run.megabytes / n_problems;
+        *gap = greater(*gap, gap_of(&run));
+        ref_miqp_free(&problem);
+    }
+    return mean;
+}
+
 static void grow_families(void)
 {
-    printf("\nFamilies\n%-16s %6s %5s %9s %7s %6s %7s %8s\n", "family", "rows", "width", "ms", "MB",
-           "gap", "time x", "memory x");
+    printf("\nFamilies: the mean of ten problems of 1,000 rows, and one of 10,000\n"
+           "%-16s %9s %7s %9s %7s %7s %8s %6s\n",
+           "family", "ms", "MB", "ms", "MB", "time x", "memory x", "gap");
     for (Family family = 0; family < FAMILIES; family++) {
-        Run before = {0};
+        double gaps[2];
+        Run small = mean_of_family(family, 1000, 10, &gaps[0]);
+        Run large = mean_of_family(family, 10000, 1, &gaps[1]);
 
-        for (int n_rows = 1000; n_rows <= 10000; n_rows *= 10) {
-            RefMiqp problem = family_problem(&(Random){1}, family, n_rows, 1);
-            Run run = run_within(&problem, MINUTE_OF_WORK, SEARCH_BOTH);
-
-            printf("%-16s %6d %5d %9.1f %7.1f %6.2g", family_name(family), n_rows,
-                   run.solution.stats.width, 1e3 * run.seconds, run.megabytes, gap_of(&run));
-            if (before.seconds > 0)
-                printf(" %7.1f %8.1f", run.seconds / before.seconds,
-                       run.megabytes / before.megabytes);
-            printf("\n");
-            fflush(stdout);
-            before = run;
-            ref_miqp_free(&problem);
-        }
+        printf("%-16s %9.1f %7.1f %9.1f %7.1f %7.1f %8.1f %6.2g\n", family_name(family),
+               1e3 * small.seconds, small.megabytes, 1e3 * large.seconds, large.megabytes,
+               large.seconds / small.seconds, large.megabytes / small.megabytes,
+               greater(gaps[0], gaps[1]));
+        fflush(stdout);
     }
 }
 
@@ -273,9 +284,9 @@ static void solve_wide_bands(void)
 {
     printf("\nWide bands, n = 2000, max_work = %g\n%5s %8s %12s %9s\n", MINUTE_OF_WORK, "band",
            "seconds", "objective", "gap");
-    for (int width = 12; width <= 20; width += 4) {
+    for (int width = 16; width <= 20; width += 4) {
         RefMiqp problem = problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0);
-        Run run = run_within(&problem, MINUTE_OF_WORK, SEARCH_BOTH);
+        Run run = run_within(&problem, MINUTE_OF_WORK, 1);
 
         printf("%5d %8.1f %12.3f %9.3g\n", width, run.seconds, run.solution.objective,
                gap_of(&run));
