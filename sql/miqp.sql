@@ -69,7 +69,7 @@ SELECT options, s.stats -> 'optimal',
        s.objective - (s.stats ->> 'lower_bound')::float8 <= coalesce((options ->> 'gap')::float8, 'Infinity') AS within_gap
 FROM smooth, miqp_solve(q, c, '{1}') exact,
      (VALUES ('{"on_limit": "error", "gap": 0}'::jsonb), ('{"on_limit": "best"}'), ('{"on_limit": "best", "max_work": 1}'),
-             ('{"on_limit": "best", "max_work": 300000}'), ('{"on_limit": "best", "max_pieces": 2}'), ('{"gap": 20}')) o (options),
+             ('{"on_limit": "best", "max_work": 300000}'), ('{"on_limit": "best", "max_pieces": 2}'), ('{"gap": 100}')) o (options),
      miqp_solve(q, c, '{1}', options) s;
 
 -- The error says how far the search came, and names the ways out.

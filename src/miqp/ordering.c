@@ -52,8 +52,40 @@ static void compete(Host *host, const Ordering *ordering, int heuristic, const i
     host_free(host, ordered);
 }
 
+/* A full band is best taken as it stands: from one end, with no fill and nothing to join. */
+static bool is_full_band(Host *host, const Matrix *matrix)
+{
+    int width = matrix_degree(matrix, 0);
+
+    for (int i = 0; i < matrix->n; i++) {
+        int first = greater_int(i - width, 0);
+        int last = lesser_int(i + width, matrix->n - 1);
+
+        if (matrix_degree(matrix, i) != last - first ||
+            (last > first && (matrix->neighbour[matrix->start[i]] < first ||
+                              matrix->neighbour[matrix->start[i + 1] - 1] > last)))
+            return false;
+        host_step(host, i);
+    }
+    return width <= MIQP_MAX_WIDTH;
+}
+
+static int *given_order(Host *host, int n)
+{
+    int *order = HOST_NEW(host, int, n);
+
+    for (int i = 0; i < n; i++) {
+        order[i] = i;
+        host_step(host, i);
+    }
+    return order;
+}
+
 int *choose_order(Host *host, const Matrix *matrix)
 {
+    if (is_full_band(host, matrix))
+        return given_order(host, matrix->n);
+
     int n = matrix->n;
     Ordering orderings[HEURISTICS] = {[BY_DEGREE] = order_greedily(host, matrix, false)};
 

@@ -244,6 +244,30 @@ ALWAYS_INLINE void prune_at_width(Round *round, int deciding, int d)
     }
 }
 
+/* Loops this short cost more than their bodies unless their length is known. */
+ALSO_FOR_AVX2 static void prune_at_any_width(Round *round, int deciding)
+{
+    switch (round->states->d) {
+    case 2:
+        prune_at_width(round, deciding, 2);
+        break;
+    case 3:
+        prune_at_width(round, deciding, 3);
+        break;
+    case 4:
+        prune_at_width(round, deciding, 4);
+        break;
+    case 5:
+        prune_at_width(round, deciding, 5);
+        break;
+    case 6:
+        prune_at_width(round, deciding, 6);
+        break;
+    default:
+        prune_at_width(round, deciding, round->states->d);
+    }
+}
+
 void prune(Pruner *pruner, States *states, const Stored *rest, const Variable *const *variables,
            int deciding)
 {
@@ -267,23 +291,7 @@ void prune(Pruner *pruner, States *states, const Stored *rest, const Variable *c
         round.around.box[i] = undecided ? variables[i]->leeway : variables[i]->rounding;
     }
 
-    /* Loops this short cost more than their bodies unless their length is known. */
-    switch (d) {
-    case 2:
-        prune_at_width(&round, deciding, 2);
-        break;
-    case 3:
-        prune_at_width(&round, deciding, 3);
-        break;
-    case 4:
-        prune_at_width(&round, deciding, 4);
-        break;
-    case 5:
-        prune_at_width(&round, deciding, 5);
-        break;
-    default:
-        prune_at_width(&round, deciding, d);
-    }
+    prune_at_any_width(&round, deciding);
 
     State *dropped = states->states;
     int capacity = states->capacity;

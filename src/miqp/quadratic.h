@@ -8,8 +8,7 @@
 
 #include <stdint.h>
 
-/* For functions that take d as an argument so that it can be a constant where they are used. */
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#include "miqp/tuning.h"
 
 /* Also where the row of variable d begins. */
 static inline int quadratic_size(int d)

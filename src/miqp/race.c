@@ -7,7 +7,7 @@
 
 /* Region pruning runs alone within this much work, and that for each node: to prepare, and done. */
 #define HEAD_START 2e5
-#define HEAD_START_PER_NODE 500
+#define HEAD_START_PER_NODE 700
 #define HEAD_START_PER_NODE_DONE 3000
 #define TURN 1e5
 /* Beyond that it gets these shares of the other's work: if its end seems near, and if not. */

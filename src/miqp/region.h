@@ -80,17 +80,15 @@ ALWAYS_INLINE void sweep_on(double *restrict swept, int k, int d)
 ALWAYS_INLINE double most_along(const Surroundings *around, const double *direction, int d)
 {
     const double *generators = stored_generators(around->rest);
-    double sums[GENERATOR_BLOCK] = {0};
+    Lanes sums = {0};
     double most = 0;
 
-    for (int first = 0; first < around->rest->n_generators; first += GENERATOR_BLOCK) {
-        double along[GENERATOR_BLOCK] = {0};
+    for (int first = 0; first < around->rest->n_generators; first += LANES) {
+        Lanes along = {0};
 
         for (int i = 0; i < d; i++)
-            for (int g = 0; g < GENERATOR_BLOCK; g++)
-                along[g] += direction[i] * generators[i * around->rest->stride + first + g];
-        for (int g = 0; g < GENERATOR_BLOCK; g++)
-            sums[g] += fabs(along[g]);
+            along += direction[i] * *(const Lanes *)(generators + i * around->rest->stride + first);
+        sums += (Lanes)((LaneBits)along & INT64_MAX); /* without the signs */
     }
     for (int i = 0; i < d; i++)
         most += fabs(direction[i]) * around->box[i];

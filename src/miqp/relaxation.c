@@ -6,6 +6,8 @@
 #include "core/numbers.h"
 #include "core/order.h"
 
+#define MOST_TO_COUNT 32
+
 #define EIGHT_FROM(i) i, (i) + 1, (i) + 2, (i) + 3, (i) + 4, (i) + 5, (i) + 6, (i) + 7
 static const uint8_t in_place[] = {EIGHT_FROM(0),  EIGHT_FROM(8),  EIGHT_FROM(16), EIGHT_FROM(24),
                                    EIGHT_FROM(32), EIGHT_FROM(40), EIGHT_FROM(48), EIGHT_FROM(56)};
@@ -50,7 +52,8 @@ static inline double *coordinates(const Relaxation *relaxation, int i)
  * Sets each score to 1 for the `keep` generators that a box would hurt most, and to 0 for the
  * others. One that lies along an axis loses nothing (Girard's rule).
  */
-static void choose_generators(Relaxation *relaxation, const uint8_t *places, int d, int keep)
+ALSO_FOR_AVX2 static void choose_generators(Relaxation *relaxation, const uint8_t *places, int d,
+                                            int keep)
 {
     int count = relaxation->n_generators;
     double *scores = relaxation->scores;
@@ -69,6 +72,18 @@ static void choose_generators(Relaxation *relaxation, const uint8_t *places, int
     }
     for (int g = 0; g < count; g++)
         largest[g] = scores[g] -= largest[g];
+
+    /* Counting has no branch to mispredict, which outweighs its comparisons while they are few. */
+    if (count <= MOST_TO_COUNT) {
+        for (int g = 0; g < count; g++) {
+            int64_t n_as_high = 0;
+
+            for (int other = 0; other < count; other++)
+                n_as_high += largest[other] >= largest[g];
+            scores[g] = n_as_high <= keep;
+        }
+        return;
+    }
 
     double best_boxed = select_rank(relaxation->host, largest, count, count - keep - 1);
 
@@ -139,9 +154,8 @@ void relaxation_add(Relaxation *relaxation, const Stored *part, const uint8_t *p
     host_work(relaxation->host, 4 + d * (count + d) / 8);
 }
 
-static void take_in(Relaxation *relaxation, int k, const Variable *variable)
+ALWAYS_INLINE void take_in_at_width(Relaxation *relaxation, int k, const Variable *variable, int d)
 {
-    int d = relaxation->d;
     int count = relaxation->n_generators++;
     double *f = relaxation->quadratic;
     double inverse = 1 / quadratic_curvature(f, k);
@@ -166,6 +180,14 @@ static void take_in(Relaxation *relaxation, int k, const Variable *variable)
     }
     coordinates(relaxation, k)[count] = 0;
     host_work(relaxation->host, 4 + d * (count + d) / 8);
+}
+
+static void take_in(Relaxation *relaxation, int k, const Variable *variable)
+{
+    if (relaxation->d == 3)
+        take_in_at_width(relaxation, k, variable, 3);
+    else
+        take_in_at_width(relaxation, k, variable, relaxation->d);
 }
 
 void relaxation_store(Relaxation *relaxation, const Variable *const *variables,

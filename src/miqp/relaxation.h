@@ -12,7 +12,7 @@
 #include "miqp/problem.h"
 
 /* A stored relaxation of two variables or more pads its generators with zeros to whole blocks. */
-#define GENERATOR_BLOCK 4
+#define GENERATOR_BLOCK LANES
 
 typedef struct Stored {
     int16_t d;

@@ -236,7 +236,8 @@ Rests rests_create(Host *host, const Problem *problem, int detail, Scalar *whole
     for (int node = 0; node < tree->n; node++) {
         pass.rests.offsets[node] = total;
         total += stored_size(separator_size(tree, node), detail);
-        host_step(host, node);
+        /* Fresh memory for the slots can take longer than the sums that fill them. */
+        host_work(host, (int64_t)(total - pass.rests.offsets[node]));
     }
     pass.rests.slots = HOST_NEW(host, double, total);
     for (int node = 0; node < tree->n; node++)

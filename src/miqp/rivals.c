@@ -9,17 +9,6 @@
 #define SHRINK 0.35
 #define MOST_SHRINKS 14
 
-#define LANES 4
-typedef double Lanes
-    __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
-
-/* Lanes never mix, so both versions round alike. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
-#else
-#define ALSO_FOR_AVX2
-#endif
-
 /* The sum so far, its factors and where it is least. */
 typedef struct Ascent {
     double sum[MAX_QUADRATIC];
