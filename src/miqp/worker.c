@@ -1,5 +1,7 @@
 #include "miqp/worker.h"
 
+#define ALIGNMENT _Alignof(max_align_t)
+
 static _Noreturn void stop(Worker *worker, Stop reason)
 {
     worker->stop = reason;
@@ -11,13 +13,14 @@ static void *allocate(void *context, size_t bytes)
     Worker *worker = context;
     Host *parent = worker->parent;
 
-    bytes += sizeof(HeldBlock);
+    bytes += sizeof(HeldBlock) + ALIGNMENT;
     if (parent->memory_limit && parent->memory_used + bytes > parent->memory_limit)
         stop(worker, STOP_MEMORY);
 
-    HeldBlock *block = host_alloc(parent, 1, bytes);
+    char *start = host_alloc(parent, 1, bytes);
+    HeldBlock *block = (HeldBlock *)(start + -((uintptr_t)start + sizeof(HeldBlock)) % ALIGNMENT);
 
-    *block = (HeldBlock){&worker->blocks, worker->blocks.next};
+    *block = (HeldBlock){&worker->blocks, worker->blocks.next, start};
     block->next->previous = block;
     worker->blocks.next = block;
     return block + 1;
@@ -30,7 +33,7 @@ static void release(void *context, void *memory)
 
     block->previous->next = block->next;
     block->next->previous = block->previous;
-    host_free(worker->parent, block);
+    host_free(worker->parent, block->start);
 }
 
 static void count_and_poll(void *context)
@@ -62,7 +65,7 @@ void worker_init(Worker *worker, Host *parent)
                           .fail = fail,
                           .context = worker};
     worker->parent = parent;
-    worker->blocks = (HeldBlock){&worker->blocks, &worker->blocks};
+    worker->blocks = (HeldBlock){&worker->blocks, &worker->blocks, NULL};
     worker->polled_work = 0;
     worker->stop = STOP_NONE;
 }

@@ -1,6 +1,7 @@
 /*
  * A host within a host, for a search that may be given up. It counts the search's work, stops it at
- * a limit instead of raising an error, and frees whatever it held.
+ * a limit instead of raising an error, and frees whatever it held. Its blocks are aligned for any
+ * type, which PostgreSQL's are not for a long double.
  */
 #ifndef MIQPTW_MIQP_WORKER_H
 #define MIQPTW_MIQP_WORKER_H
@@ -21,6 +22,7 @@ typedef enum Stop {
 typedef struct HeldBlock {
     struct HeldBlock *previous;
     struct HeldBlock *next;
+    void *start; /* as the parent gave it */
 } HeldBlock;
 
 typedef struct Worker {
