@@ -12,8 +12,9 @@ static void find_blocks(Host *host, FloorPass *pass)
 {
     const FloorPlan *plan = pass->stepper.plan;
     int *sizes = pass->order;
-    int capacity = 0;
+    int capacity = 1;
 
+    pass->blocks = HOST_NEW(host, StepBlock, capacity);
     for (int k = 0, end = 0; k < plan->n_steps; k++) {
         const Step *step = &plan->steps[k];
 

@@ -19,7 +19,6 @@ typedef struct Planner {
     Host *host;
     const Problem *problem;
     FloorPlan plan;
-    int steps_capacity;
     size_t shapes_size;
     size_t shapes_capacity;
 
@@ -209,7 +208,6 @@ static double *add_step(Planner *planner, Step step)
     step.prunes = n_choices > 1 || step.d == 0;
     step.shape = planner->shapes_size;
     planner->shapes_size += quadratic_size(step.d);
-    HOST_RESERVE(planner->host, plan->steps, planner->steps_capacity, plan->n_steps + 1);
     plan->steps[plan->n_steps++] = step;
     host_work(planner->host, 8 + quadratic_size(d));
     return shape;
@@ -297,6 +295,10 @@ FloorPlan floor_plan_create(Host *host, const Problem *problem)
     Planner planner = {
         .host = host,
         .problem = problem,
+        /* Each node is eliminated once, and joined to its siblings once at most. */
+        .plan = {.steps = HOST_NEW(host, Step, 2 * tree->n),
+                 .shapes = HOST_NEW(host, double, tree->n)},
+        .shapes_capacity = tree->n,
         .parents = HOST_NEW(host, int, tree->n),
         .last_steps = HOST_NEW(host, int, tree->n),
         .offsets = HOST_NEW(host, size_t, tree->n),

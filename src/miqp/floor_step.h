@@ -58,7 +58,7 @@ typedef struct Stepper {
 
 typedef struct StepResult {
     double least; /* the least key, which is taken out of the pieces */
-    int count;
+    int count;    /* of the pieces that it leaves */
     bool crowded; /* whether the room, and not the height, set the floor */
 } StepResult;
 

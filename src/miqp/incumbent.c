@@ -48,10 +48,10 @@ static Price offer(Host *host, Incumbent *incumbent, const bool *on, double *x)
     return price;
 }
 
-Incumbent incumbent_create(Host *host, const Problem *problem, bool *on)
+Incumbent incumbent_create(Host *host, const Problem *problem, double *centre, bool *on)
 {
     int n = problem->tree.n;
-    Incumbent incumbent = {.problem = problem, .centre = HOST_NEW(host, double, n), .on = on};
+    Incumbent incumbent = {.problem = problem, .centre = centre, .on = on};
 
     factor_solve(host, problem, NULL, 0, incumbent.centre);
     for (int node = 0; node < n; node++) {

@@ -23,8 +23,8 @@ typedef struct Incumbent {
     double lower_bound;
 } Incumbent;
 
-/* Begins with everything on, and writes to on[n] from then on. */
-Incumbent incumbent_create(Host *host, const Problem *problem, bool *on);
+/* Begins with everything on. It fills the two arrays of n, and holds no memory of its own. */
+Incumbent incumbent_create(Host *host, const Problem *problem, double *centre, bool *on);
 
 /* Takes on[n] if that is cheaper. Returns its price either way. */
 Price incumbent_offer(Host *host, Incumbent *incumbent, const bool *on);

@@ -21,7 +21,10 @@ Ordering order_greedily(Host *host, const Matrix *matrix, bool count_fill);
 /* Sweeps each component from one end (Cuthill and McKee), and numbers them in component[n]. */
 Ordering order_by_sweep(Host *host, const Matrix *matrix, int *component);
 
-/* The cheapest of these for each component, as order[n]. Fails if even that is too wide. */
+/*
+ * The cheapest of these for each component, or a full band's own, as order[n]. Fails if even that
+ * is too wide.
+ */
 int *choose_order(Host *host, const Matrix *matrix);
 
 #endif

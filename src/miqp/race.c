@@ -70,10 +70,18 @@ static void run_regions(Host *host, void *argument)
                              dp_nodes_left(dp) / (left_before - dp_nodes_left(dp));
 }
 
+static void need_incumbent(Host *host, Race *race)
+{
+    if (!race->incumbent.problem)
+        race->incumbent =
+            incumbent_create(host, race->problem, race->incumbent.centre, race->incumbent.on);
+}
+
 static void run_floors(Host *host, void *argument)
 {
     Race *race = argument;
 
+    need_incumbent(host, race);
     if (!race->floors)
         race->floors = floors_create(host, &race->incumbent, race->options, &race->floors_stats);
     do
@@ -112,7 +120,7 @@ static void run_turn(Race *race, Worker *worker, void (*job)(Host *host, void *r
     worker_run(worker, job, race, limit);
 }
 
-static void take_turn(Race *race, bool *on)
+static void take_turn(Race *race)
 {
     double max_work = race->options->max_work;
     double usual_work = USUAL_FLOORS_WORK + USUAL_FLOORS_WORK_PER_NODE * race->problem->tree.n;
@@ -122,8 +130,6 @@ static void take_turn(Race *race, bool *on)
                  max_work - worker_work(&race->floors_worker));
         return;
     }
-    if (!race->incumbent.problem)
-        race->incumbent = incumbent_create(race->host, race->problem, on);
     run_turn(race, &race->floors_worker, run_floors,
              isinf(max_work) ? usual_work : max_work - worker_work(&race->regions_worker));
 }
@@ -133,8 +139,7 @@ static void improve_locally(Race *race, bool *on)
     int n = race->problem->tree.n;
     bool *start = HOST_NEW(race->host, bool, n);
 
-    if (!race->incumbent.problem)
-        race->incumbent = incumbent_create(race->host, race->problem, on);
+    need_incumbent(race->host, race);
     incumbent_search_from(race->host, &race->incumbent, memcpy(start, on, n * sizeof(bool)));
 
     /* This also beats every point that pays a lambda which the problem has capped. */
@@ -168,6 +173,7 @@ RaceResult race_searches(Host *host, const Problem *problem, const MiqpOptions *
         .wanted_gap = ldexp(options->gap, -2 * problem->exponent),
         .work_to_come = INFINITY,
         .claimed = NAN,
+        .incumbent = {.centre = HOST_NEW(host, double, problem->tree.n), .on = on},
         .floors_stats = {.width = problem->tree.width},
     };
 
@@ -175,7 +181,7 @@ RaceResult race_searches(Host *host, const Problem *problem, const MiqpOptions *
     worker_init(&race.floors_worker, host);
     while (!race.optimal && !is_close_enough(&race) &&
            (is_running(&race, SEARCH_REGIONS) || is_running(&race, SEARCH_FLOORS)))
-        take_turn(&race, on);
+        take_turn(&race);
 
     RaceResult result = {.claimed = race.claimed, .stats = race.floors_stats};
 
