@@ -43,6 +43,9 @@ void rivals_add(Rivals *rivals, const double *piece)
             rivals->blocks[start + k * LANES + to] = piece[k];
 }
 
+/* The analyser cannot see that quadratic_size(d) covers every row below d. */
+/* NOLINTBEGIN(clang-analyzer-core.uninitialized.Assign,clang-analyzer-core.Undefined*) */
+
 /* L D L' of the second derivatives, in their places, with 1 / D on the diagonal. */
 ALWAYS_INLINE bool factorise(const double *restrict f, double *restrict factors, int d)
 {
@@ -246,6 +249,8 @@ ALWAYS_INLINE double ascend(const Rivals *rivals, const double *piece, double le
     }
     return ascent.bound;
 }
+
+/* NOLINTEND(clang-analyzer-core.uninitialized.Assign,clang-analyzer-core.Undefined*) */
 
 /* Loops this short cost more than their bodies unless their length is known. */
 ALSO_FOR_AVX2 static double ascend_at_any_width(const Rivals *rivals, const double *piece,

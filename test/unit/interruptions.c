@@ -95,14 +95,8 @@ static void interrupt_everywhere(Job job, bool at_polls)
     CHECK(job.result == expected, "%g after, %g before", job.result, expected);
 }
 
-static void interrupt_all_jobs(bool at_polls)
+static void interrupt_series_jobs(bool at_polls)
 {
-    static const struct {
-        Shape shape;
-        int n;
-        int width;
-    } graphs[] = {
-        {SHAPE_BAND, 14, 7}, {SHAPE_K_TREE, 80, 3}, {SHAPE_SPARSE, 90, 2}, {SHAPE_STAR, 300, 1}};
     EsocOptions printed = esoc_no_options();
     EsocOptions one_beta = esoc_no_options();
     EsocOptions sloped = esoc_no_options();
@@ -117,6 +111,17 @@ static void interrupt_all_jobs(bool at_polls)
     interrupt_everywhere((Job){forecast, ROWS, .options = sloped}, at_polls);
     interrupt_everywhere((Job){tune, 60, .options = esoc_no_options()}, at_polls);
     interrupt_everywhere((Job){tune, 30, .options = one_beta}, at_polls);
+}
+
+static void interrupt_miqp_jobs(bool at_polls)
+{
+    static const struct {
+        Shape shape;
+        int n;
+        int width;
+    } graphs[] = {
+        {SHAPE_BAND, 14, 7}, {SHAPE_K_TREE, 80, 3}, {SHAPE_SPARSE, 90, 2}, {SHAPE_STAR, 300, 1}};
+
     for (int k = 0; k < LENGTH_OF(graphs); k++) {
         Job job = {solve,
                    .problem = random_problem(&(Random){k}, graphs[k].shape, graphs[k].n,
@@ -142,12 +147,22 @@ static void interrupt_all_jobs(bool at_polls)
 
 TEST(each_allocation_can_fail)
 {
-    interrupt_all_jobs(false);
+    interrupt_series_jobs(false);
 }
 
 TEST(each_poll_can_cancel)
 {
-    interrupt_all_jobs(true);
+    interrupt_series_jobs(true);
+}
+
+TEST(each_allocation_of_the_searches_can_fail)
+{
+    interrupt_miqp_jobs(false);
+}
+
+TEST(each_poll_of_the_searches_can_cancel)
+{
+    interrupt_miqp_jobs(true);
 }
 
 static void exceed_memory_limit(Host *host, void *argument)
