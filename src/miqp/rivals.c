@@ -166,8 +166,8 @@ ALWAYS_INLINE bool find_challenge(const Rivals *rivals, const Ascent *ascent, co
         for (; k + 4 <= size; k += 4)
             for (int part = 0; part < 4; part++)
                 sums[part] += (piece[k + part] - block[k + part]) * monomials[k + part];
-        for (; k < size; k++)
-            sums[0] += (piece[k] - block[k]) * monomials[k];
+        for (int part = 0; part < size % 4; part++)
+            sums[0] += (piece[k + part] - block[k + part]) * monomials[k + part];
 
         Lanes leads = (sums[0] + sums[1]) + (sums[2] + sums[3]) + rivals->tie;
         Lanes gradients[MAX_BAG];
