@@ -22,11 +22,11 @@ typedef enum Verdict {
 } Verdict;
 
 /* A band that was eliminated from both ends has one join. */
-static bool is_narrow_chain(Host *host, const Tree *tree)
+static bool is_chain(Host *host, const Tree *tree)
 {
     int joins = 0;
 
-    for (int node = 0; node < tree->n; node++) {
+    for (int node = 0; node < tree->n && joins <= 1; node++) {
         int n_wide = 0;
 
         FOR_EACH_CHILD (child, tree, node)
@@ -34,7 +34,7 @@ static bool is_narrow_chain(Host *host, const Tree *tree)
         joins += n_wide > 1 ? n_wide - 1 : 0;
         host_step(host, node);
     }
-    return tree->width < WORTHWHILE_WIDTH && joins <= 1;
+    return joins <= 1;
 }
 
 /*
@@ -125,36 +125,59 @@ static double most_pull_of_leans(Host *host, const Problem *problem)
     return 1.01 * sqrt(greater(energy, 0));
 }
 
-static Rests detailed_rests(Host *host, const Problem *problem, Scalar *wholes)
+static bool is_too_loose(const Rests *rests)
 {
-    Rests rests = rests_create(host, problem, LEAST_DETAIL, wholes);
-
-    while (rests.boxed_share > LOOSE_SHARE && rests.detail < MOST_DETAIL &&
-           rests.bytes < MOST_BYTES_TO_REFINE) {
-        rests_free(host, &rests);
-        rests = rests_create(host, problem, 2 * rests.detail, wholes);
-    }
-    return rests;
+    return rests->boxed_share > LOOSE_SHARE && rests->detail < MOST_DETAIL &&
+           rests->bytes < MOST_BYTES_TO_REFINE;
 }
 
-Rests screen(Host *host, Problem *problem)
+static void remake_rests(Host *host, const Problem *problem, Screening *screening, int detail)
 {
-    if (is_narrow_chain(host, &problem->tree))
-        return detailed_rests(host, problem, NULL);
+    rests_free(host, &screening->rests);
+    screening->rests = rests_create(host, problem, detail, screening->wholes);
+}
 
-    Scalar *wholes = HOST_NEW(host, Scalar, problem->tree.n);
-    uint8_t *verdicts = HOST_NEW_ZEROED(host, uint8_t, problem->tree.n);
-    Rests rests = detailed_rests(host, problem, wholes);
-    double most_pull = problem->most_pull;
+/* The other search goes on with the original. */
+static void copy_what_changes(Host *host, Problem *problem)
+{
+    const Problem original = *problem;
+    Tree *tree = &problem->tree;
 
-    for (int round = 0; round < MOST_ROUNDS && judge_all(host, problem, wholes, verdicts);
-         round++) {
-        settle(host, problem, verdicts);
-        problem->most_pull = most_pull + most_pull_of_leans(host, problem);
-        rests_free(host, &rests);
-        rests = rests_create(host, problem, rests.detail, wholes);
+    problem->variables = HOST_NEW(host, Variable, tree->n);
+    tree->coupling = HOST_NEW(host, double, tree->nodes[tree->n].start);
+    for (int node = 0; node < tree->n; node++) {
+        problem->variables[node] = original.variables[node];
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
+            tree->coupling[k] = original.tree.coupling[k];
+        host_step(host, node);
     }
-    host_free(host, wholes);
-    host_free(host, verdicts);
-    return rests;
+}
+
+Screening screening_begin(Host *host, Problem *problem)
+{
+    Screening screening = {.most_pull = problem->most_pull};
+
+    if (problem->tree.width >= WORTHWHILE_WIDTH || !is_chain(host, &problem->tree)) {
+        copy_what_changes(host, problem);
+        screening.wholes = HOST_NEW(host, Scalar, problem->tree.n);
+        screening.verdicts = HOST_NEW_ZEROED(host, uint8_t, problem->tree.n);
+    }
+    remake_rests(host, problem, &screening, LEAST_DETAIL);
+    return screening;
+}
+
+void screening_advance(Host *host, Problem *problem, Screening *screening)
+{
+    if (screening->n_rounds == 0 && is_too_loose(&screening->rests)) {
+        remake_rests(host, problem, screening, 2 * screening->rests.detail);
+    } else if (screening->wholes && screening->n_rounds++ < MOST_ROUNDS &&
+               judge_all(host, problem, screening->wholes, screening->verdicts)) {
+        settle(host, problem, screening->verdicts);
+        problem->most_pull = screening->most_pull + most_pull_of_leans(host, problem);
+        remake_rests(host, problem, screening, screening->rests.detail);
+    } else {
+        host_free(host, screening->wholes);
+        host_free(host, screening->verdicts);
+        screening->is_done = true;
+    }
 }

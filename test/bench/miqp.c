@@ -3,17 +3,24 @@
  * entries to x. The paper's algorithm is given its order and its bound U for free.
  * usage: bench_miqp [EXPERIMENT...]
  */
+#include <glob.h>
 #include <stdio.h>
 #include <string.h>
+#include <time.h>
 
 #include "bench/timing.h"
 #include "core/numbers.h"
 #include "miqp/products.h"
+#include "support/case_file.h"
+#include "support/families.h"
 #include "support/problems.h"
 
 #define KAPPA 6.5
 /* Each figure is a mean over this many problems, as in the paper. */
 #define TRIALS 5
+#define HARD_CASES "../shared/cases/miqp-hard/"
+/* As max_work: somewhat under a minute of one core. */
+#define MINUTE_OF_WORK 1e10
 
 typedef struct Trial {
     RefMiqp problem;
@@ -177,28 +184,114 @@ static void vary_scale(void)
     grow("star", SHAPE_STAR, 1, 10000, 100000);
 }
 
-static void find_widest(void)
-{
-    printf("\nThe widest band within a minute, n = 2000\n%5s %9s %7s %9s\n", "band", "seconds",
-           "pieces", "states");
-    for (int width = 12;; width++) {
-        Trial trial = {.problem =
-                           problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0)};
-        TestHost test = {0};
-        double start = seconds_now();
-        Outcome outcome = test_host_run(&test, solve_ours, &trial);
-        double seconds = seconds_now() - start;
+typedef struct Run {
+    const RefMiqp *problem;
+    MiqpOptions options;
+    MiqpSolution solution;
+    double megabytes;
+    double seconds; /* of the processor, as these runs are too long to repeat until one is quiet */
+} Run;
 
-        ref_miqp_free(&trial.problem);
-        if (outcome != OUTCOME_DONE) {
-            printf("%5d %9.1f  %s\n", width, seconds, test.message);
-            return;
-        }
-        printf("%5d %9.1f %7.1f %9.0f\n", width, seconds, trial.ours.stats.mean_pieces,
-               trial.ours.stats.mean_states);
+static void solve_timed(Host *host, void *argument)
+{
+    Run *run = argument;
+    clock_t start = clock();
+
+    run->solution = solve_problem(host, run->problem, run->options);
+    run->seconds = lesser(run->seconds, (double)(clock() - start) / CLOCKS_PER_SEC);
+    run->megabytes = (double)host->memory_peak / (1 << 20);
+}
+
+/* The best of some runs, or one alone if it takes over a second. */
+static Run run_within(const RefMiqp *problem, double max_work, int n_runs)
+{
+    Run run = {problem, MIQP_NO_OPTIONS, .seconds = INFINITY};
+
+    run.options.max_work = max_work;
+    run.options.accepts_best = !isinf(max_work);
+    for (int round = 0; round == 0 || (round < n_runs && run.seconds < 1); round++)
+        run_or_die(solve_timed, &run);
+    return run;
+}
+
+static double gap_of(const Run *run)
+{
+    return run->solution.objective - run->solution.stats.lower_bound;
+}
+
+static void solve_hard_cases(void)
+{
+    glob_t files;
+
+    if (glob(HARD_CASES "*.json.gz", 0, NULL, &files) != 0) {
+        printf("\nNotice: %s is absent, so the hard cases are skipped.\n", HARD_CASES);
+        return;
+    }
+    printf("\nHard cases, with default options\n%-28s %6s %5s %8s %6s %15s %9s %12s\n", "case", "n",
+           "width", "seconds", "gap", "objective", "old gap", "less old best");
+    for (size_t k = 0; k < files.gl_pathc; k++) {
+        StoredCase stored = read_case_file(files.gl_pathv[k]);
+        Run run = run_within(&stored.problem, INFINITY, 3);
+
+        printf("%-28s %6d %5d %8.3f %6.2g %15.6f %9.2g %12.2g\n",
+               files.gl_pathv[k] + strlen(HARD_CASES), stored.problem.n, run.solution.stats.width,
+               run.seconds, gap_of(&run), run.solution.objective,
+               stored.upper_bound - stored.lower_bound,
+               run.solution.objective - stored.upper_bound);
         fflush(stdout);
-        if (seconds > 60)
-            return;
+        ref_miqp_free(&stored.problem);
+    }
+    globfree(&files);
+}
+
+/* The mean time and memory, and the widest gap. A few hard stretches decide each problem's time. */
+static Run mean_of_family(Family family, int n_rows, int n_problems, double *gap)
+{
+    Run mean = {0};
+
+    *gap = 0;
+    for (int seed = 0; seed < n_problems; seed++) {
+        RefMiqp problem = family_problem(&(Random){n_rows + seed}, family, n_rows, 1);
+        Run run = run_within(&problem, MINUTE_OF_WORK, 1);
+
+        mean.seconds += run.seconds / n_problems;
+        mean.megabytes += run.megabytes / n_problems;
+        *gap = greater(*gap, gap_of(&run));
+        ref_miqp_free(&problem);
+    }
+    return mean;
+}
+
+static void grow_families(void)
+{
+    printf("\nFamilies: the mean of ten problems of 1,000 rows, and one of 10,000\n"
+           "%-16s %9s %7s %9s %7s %7s %8s %6s\n",
+           "family", "ms", "MB", "ms", "MB", "time x", "memory x", "gap");
+    for (Family family = 0; family < FAMILIES; family++) {
+        double gaps[2];
+        Run small = mean_of_family(family, 1000, 10, &gaps[0]);
+        Run large = mean_of_family(family, 10000, 1, &gaps[1]);
+
+        printf("%-16s %9.1f %7.1f %9.1f %7.1f %7.1f %8.1f %6.2g\n", family_name(family),
+               1e3 * small.seconds, small.megabytes, 1e3 * large.seconds, large.megabytes,
+               large.seconds / small.seconds, large.megabytes / small.megabytes,
+               greater(gaps[0], gaps[1]));
+        fflush(stdout);
+    }
+}
+
+static void solve_wide_bands(void)
+{
+    printf("\nWide bands, n = 2000, max_work = %g\n%5s %8s %12s %9s\n", MINUTE_OF_WORK, "band",
+           "seconds", "objective", "gap");
+    for (int width = 16; width <= 20; width += 4) {
+        RefMiqp problem = problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0);
+        Run run = run_within(&problem, MINUTE_OF_WORK, 1);
+
+        printf("%5d %8.1f %12.3f %9.3g\n", width, run.seconds, run.solution.objective,
+               gap_of(&run));
+        fflush(stdout);
+        ref_miqp_free(&problem);
     }
 }
 
@@ -244,9 +337,10 @@ int main(int argc, char **argv)
         const char *name;
         void (*run)(void);
     } experiments[] = {
-        {"size", vary_size},   {"bandwidth", vary_bandwidth}, {"condition", vary_condition},
-        {"bound", vary_bound}, {"lambda", vary_lambda},       {"treewidth", vary_treewidth},
-        {"scale", vary_scale}, {"blas", compare_blas},        {"widest", find_widest},
+        {"size", vary_size},         {"bandwidth", vary_bandwidth}, {"condition", vary_condition},
+        {"bound", vary_bound},       {"lambda", vary_lambda},       {"treewidth", vary_treewidth},
+        {"scale", vary_scale},       {"blas", compare_blas},        {"hard", solve_hard_cases},
+        {"families", grow_families}, {"wide", solve_wide_bands},
     };
 
     for (int k = 0; k < LENGTH_OF(experiments); k++) {
