@@ -26,7 +26,8 @@ typedef struct Method {
 /* What a method makes of the rows before an origin. */
 typedef struct Outlook {
     double *indexes[2];
-    double *values; /* scratch */
+    double *values;
+    double *scratch;
     Trend trends[TREND_RULES];
     int span;
 } Outlook;
@@ -74,7 +75,7 @@ static void look_from(Host *host, const BlendInput *input, const Method *method,
         /* The longer season has fewer periods to spare. */
         style.memory = k > 0 ? 1 : style.memory;
         indexes_remove(host, method->seasons[k], style, first, origin, outlook->values,
-                       outlook->indexes[k]);
+                       outlook->indexes[k], outlook->scratch);
     }
     outlook->span = method->n_seasons ? method->seasons[0]->period : SPAN_WITHOUT_SEASON;
     trends_of(host, outlook->values + first, origin - first, outlook->span, outlook->trends);
@@ -204,8 +205,10 @@ Blend blend_forecast(Host *host, const BlendInput *input)
     for (int k = 0; k < input->n_seasons; k++)
         most_bins = greater_int(most_bins, input->seasons[k].n_bins);
 
-    double *memory = HOST_NEW(host, double, (size_t)2 * most_bins + input->n_known);
-    Outlook outlook = {{memory, memory + most_bins}, .values = memory + (size_t)2 * most_bins};
+    double *memory = HOST_NEW(host, double, (size_t)4 * most_bins + (size_t)2 * input->n_known);
+    Outlook outlook = {{memory, memory + most_bins},
+                       .values = memory + (size_t)2 * most_bins,
+                       memory + (size_t)2 * most_bins + input->n_known};
 
     for (int m = 0; m < n_methods; m++)
         run_test(host, input, &methods[m], &blend.test, &outlook,

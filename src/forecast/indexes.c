@@ -1,5 +1,7 @@
 #include "forecast/indexes.h"
 
+#include <string.h>
+
 #include "core/numbers.h"
 
 #define BINS_PER_WIDTH 48
@@ -40,10 +42,9 @@ static void moving_level(Host *host, const double *values, int count, int period
     host_work(host, count);
 }
 
-static void smooth_around(Host *host, double *indexes, int n_bins)
+static void smooth_around(double *indexes, int n_bins, double *rough)
 {
     int half = n_bins / BINS_PER_WIDTH / 2 + 1;
-    double *rough = HOST_NEW(host, double, n_bins);
     double sum = 0;
 
     for (int bin = 0; bin < n_bins; bin++)
@@ -55,7 +56,6 @@ static void smooth_around(Host *host, double *indexes, int n_bins)
         indexes[bin] = sum / (2 * half + 1);
         sum -= rough[(bin - half + n_bins) % n_bins];
     }
-    host_free(host, rough);
 }
 
 /* The share of the indexes' variance that is not the noise of their few periods. */
@@ -79,7 +79,7 @@ static double share_that_repeats(const Phases *phases, const Tally *tallies, con
 }
 
 void indexes_remove(Host *host, const Phases *phases, IndexStyle style, int first, int end,
-                    double *values, double *indexes)
+                    double *values, double *indexes, double *scratch)
 {
     int count = end - first;
 
@@ -88,8 +88,8 @@ void indexes_remove(Host *host, const Phases *phases, IndexStyle style, int firs
     if (count < phases->period)
         return;
 
-    double *departures = HOST_NEW(host, double, count);
-    Tally *tallies = HOST_NEW_ZEROED(host, Tally, phases->n_bins);
+    double *departures = scratch + (size_t)2 * phases->n_bins;
+    Tally *tallies = memset(scratch, 0, phases->n_bins * sizeof(Tally));
 
     moving_level(host, values + first, count, phases->period, departures);
     for (int t = 0; t < count; t++) {
@@ -110,7 +110,7 @@ void indexes_remove(Host *host, const Phases *phases, IndexStyle style, int firs
                        : 1;
 
     if (style.smoothed)
-        smooth_around(host, indexes, phases->n_bins);
+        smooth_around(indexes, phases->n_bins, scratch);
     for (int bin = 0; bin < phases->n_bins; bin++)
         indexes[bin] = style.multiplicative + share * indexes[bin];
     for (int t = first; t < end; t++) {
@@ -122,6 +122,4 @@ void indexes_remove(Host *host, const Phases *phases, IndexStyle style, int firs
                                            : values[greater_int(t - 1, first)];
     }
     host_work(host, 2 * (int64_t)count + phases->n_bins);
-    host_free(host, departures);
-    host_free(host, tallies);
 }

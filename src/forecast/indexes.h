@@ -22,8 +22,9 @@ typedef struct IndexStyle {
 /*
  * Fills indexes[n_bins] from values[first..end-1], and takes them out of these. They are factors if
  * multiplicative, and otherwise terms. With less than a period of rows they change nothing.
+ * `scratch` has room for end + 2 * n_bins numbers.
  */
 void indexes_remove(Host *host, const Phases *phases, IndexStyle style, int first, int end,
-                    double *values, double *indexes);
+                    double *values, double *indexes, double *scratch);
 
 #endif

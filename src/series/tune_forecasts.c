@@ -32,9 +32,9 @@ static const Plan printed_plan = {
 };
 static const Plan quick_plan = {
     1,
-    .betas = {7, {0.01, 0.04, 0.1, 0.2, 0.4, 0.7, 0.99}},
-    .thresholds = {5, {100, 3, 1.4, 0.6, 0.2}},
-    .stiffnesses = {2, {30, 2}},
+    .betas = {6, {0.015, 0.06, 0.15, 0.35, 0.65, 0.99}},
+    .thresholds = {4, {100, 3, 1.2, 0.4}},
+    .stiffnesses = {1, {10}},
 };
 
 typedef struct Tuner {
