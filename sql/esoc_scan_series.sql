@@ -134,7 +134,7 @@ SET ROLE regress_tenant;
 SELECT (SELECT count(*) FROM shared_v_outliers) AS flags, (SELECT count(*) FROM shared_v_outliers_events) AS events,
        (SELECT count(*) FROM shared_v_outliers_series) AS states;
 RESET ROLE;
-ALTER TABLE shared_v_outliers DISABLE ROW LEVEL SECURITY;
+CREATE POLICY everyone ON shared_v_outliers USING (true);
 SET ROLE regress_tenant;
 SELECT * FROM esoc_scan('shared', 'ts', 'v');
 RESET ROLE;

@@ -3,10 +3,11 @@
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"
+
+#include "pg/scan/roles.h"
 
 /* A longer list of keys costs more than it saves. */
 #define MOST_KEYS_LISTED 5000
@@ -110,13 +111,13 @@ static Batch *aggregate(const ScanJob *scan, const char *aggregates, Parameters 
     if (*groups)
         appendStringInfo(&query, " GROUP BY %s", groups + 2);
 
-    int level = NewGUCNestLevel();
+    Identity writer = role_enter(scan->reader);
 
     /* Each partition or shard then aggregates its own series. */
     scan_set_for_now("enable_partitionwise_aggregate", true);
     scan_set_for_now("enable_nestloop", scan->may_use_loops);
     scan_execute(query.data, &parameters, into->rows);
-    AtEOXact_GUC(true, level);
+    role_leave(writer);
     batch_publish(into);
     return into;
 }

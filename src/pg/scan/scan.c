@@ -10,12 +10,12 @@
 #include "miscadmin.h"
 #include "optimizer/cost.h"
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "series/problem.h"
 #include "pg/esoc_options.h"
+#include "pg/scan/roles.h"
 #include "pg/scan/sql.h"
 
 #define CHANNEL "esoc_scan"
@@ -123,7 +123,10 @@ SQL_FUNCTION(esoc_scan)
         require_argument(fcinfo, required[k], argument_names[required[k]]);
 
     ScanJob scan = scan_from_arguments(fcinfo);
-    int level = NewGUCNestLevel();
+    Place place =
+        scan_claim_place(&scan, PG_GETARG_NAME(VALUE_COLUMN),
+                         PG_ARGISNULL(DESTINATION) ? NULL : PG_GETARG_TEXT_PP(DESTINATION));
+    Identity caller = role_enter(scan.writer);
 
     /* The time goes into sorting and solving, which compiling does not speed up. */
     scan_set_for_now("jit", false);
@@ -134,16 +137,14 @@ SQL_FUNCTION(esoc_scan)
     if (SPI_connect() != SPI_OK_CONNECT)
         elog(ERROR, "could not connect to SPI");
 
-    ScanRun last =
-        scan_open_tables(&scan, PG_GETARG_OID(SOURCE), PG_GETARG_NAME(VALUE_COLUMN),
-                         PG_ARGISNULL(DESTINATION) ? NULL : PG_GETARG_TEXT_PP(DESTINATION));
+    ScanRun last = scan_open_tables(&scan, place);
     ScanRun run = scan_run(&scan, &last);
 
     scan_log_run(&scan, &run);
     if (run.n_added > 0 || run.n_events > 0)
         notify(&scan, &run);
     SPI_finish();
-    AtEOXact_GUC(true, level);
+    role_leave(caller);
     return result_row(fcinfo, (Datum[]){Int64GetDatum(run.n_series), Int64GetDatum(run.n_rows),
                                         Int64GetDatum(run.n_added), Int64GetDatum(run.n_removed)});
 }

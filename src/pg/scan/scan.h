@@ -1,7 +1,7 @@
 /*
  * What the parts of esoc_scan() share.
  *
- * Its statements run with the caller's rights and search_path, which their views and triggers may
+ * Its statements run with the caller's search_path, which their views and triggers may
  * need. So every name in them is qualified, operators too. They use only built-in types, since the
  * catalog may still be that of an earlier release.
  */
@@ -33,16 +33,22 @@ typedef struct ScanJob {
     Timestamp until;
     Timestamp present;
 
+    Oid caller;
+    Oid writer; /* the role that the run acts as: the caller, or one whose rights they have */
+    Oid reader; /* the same, or the source's owner, if reading would run that role's code */
+
+    Oid source_id;
     const char *source;
     const char *time;
     const char *value;
+    AttrNumber value_number;
     int n_keys;
     FormData_pg_attribute *columns; /* [n_keys + 1] the keys, then the time */
     Oid time_type;                  /* without any domain */
     bool value_may_overflow;
     bool has_key_index;
-    bool has_row_security;
-    bool hides_rows;         /* from this caller */
+    bool depends_on_reader;  /* which rows it shows */
+    bool hides_rows;         /* from the writer */
     const char *description; /* of what is scanned, to tell one scan's tables from another's */
 
     const char *destination;
@@ -67,11 +73,20 @@ typedef struct ScanRun {
 /* source.c: checks the source and its columns, and fills in their part of the scan. */
 void scan_describe_source(ScanJob *scan, Oid source, Name time, Name value, ArrayType *keys);
 
+/* Where the destination is or will be. */
+typedef struct Place {
+    Oid schema;
+    const char *name;
+} Place;
+
 /*
- * tables.c: waits for any other scan into the same destination, creates or checks its tables, and
- * returns the last run, whose number is 0 if there was none. `name` may be NULL.
+ * tables.c: waits for any other scan into the same destination, and sets the roles to act as.
+ * `name` may be NULL.
  */
-ScanRun scan_open_tables(ScanJob *scan, Oid source, Name value, text *name);
+Place scan_claim_place(ScanJob *scan, Name value, text *name);
+
+/* Creates or checks the tables, and returns the last run, whose number is 0 if there was none. */
+ScanRun scan_open_tables(ScanJob *scan, Place place);
 void scan_log_run(const ScanJob *scan, const ScanRun *run);
 
 /* run.c: judges what is new since the last run. */

@@ -31,9 +31,7 @@ static void execute(const char *statement)
     scan_execute(statement, NULL, NULL);
 }
 
-/*
- * The keys keep their types and collations. Without policies, row security admits only the owner.
- */
+/* The keys keep their types and collations. */
 static void create(const ScanJob *scan, const char *table, const char *lead, const Column *columns,
                    int count, const char *holds)
 {
@@ -48,8 +46,6 @@ static void create(const ScanJob *scan, const char *table, const char *lead, con
                      table, lead ? psprintf("%s%s", lead, list.data) : list.data + 2));
     execute(psprintf("COMMENT ON TABLE %s IS %s", table,
                      quote_literal_cstr(psprintf("%s %s", holds, scan->description))));
-    if (scan->has_row_security)
-        execute(psprintf("ALTER TABLE %s ENABLE ROW LEVEL SECURITY", table));
 }
 
 /* REPLICA IDENTITY lets rows be revised where all tables are published. */

@@ -8,11 +8,11 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
-#include "utils/rls.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
 #include "pg/arrays.h"
+#include "pg/scan/audience.h"
 
 /* Leaves room for the columns that a scan adds to them. */
 #define MOST_KEYS (MaxHeapAttributeNumber - 20)
@@ -41,7 +41,9 @@ static bool is_number(Oid type)
 {
     Oid target = FLOAT8OID;
 
-    return can_coerce_type(1, &type, &target, COERCION_IMPLICIT);
+    /* Any role can make an enum or a composite, and a cast that runs its code. */
+    return get_typtype(getBaseType(type)) == TYPTYPE_BASE &&
+           can_coerce_type(1, &type, &target, COERCION_IMPLICIT);
 }
 
 static void describe_keys(ScanJob *scan, Relation source, ArrayType *keys, Name time)
@@ -160,7 +162,8 @@ void scan_describe_source(ScanJob *scan, Oid source_id, Name time, Name value, A
     scan->description = description_of(scan, source, value);
     scan->value_may_overflow = getBaseType(value_column.atttypid) == NUMERICOID;
     scan->has_key_index = has_key_index(scan, source);
-    scan->has_row_security = source->rd_rel->relrowsecurity;
-    scan->hides_rows = check_enable_rls(source_id, InvalidOid, true) == RLS_ENABLED;
+    scan->source_id = source_id;
+    scan->value_number = value_column.attnum;
+    scan->depends_on_reader = audience_misses_rows(source_id, ANY_ROLE);
     relation_close(source, NoLock);
 }

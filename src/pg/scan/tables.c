@@ -13,19 +13,18 @@
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
-#include "utils/syscache.h"
 #include "utils/varlena.h"
+
+#include "pg/scan/attached_code.h"
+#include "pg/scan/audience.h"
+#include "pg/scan/roles.h"
 
 /* "esoc", as the first half of the advisory locks' keys. */
 #define LOCK_CLASS 0x65736f63
 #define HASH_DIGITS 8
 
-typedef struct Place {
-    Oid schema;
-    const char *name;
-} Place;
-
 typedef struct Table {
+    const char *name;
     const char *quoted;
     Oid id; /* InvalidOid if there is none */
     bool is_ours;
@@ -77,7 +76,7 @@ static _Noreturn void refuse_table(const char *name, bool is_a_scans, const char
 static Table find_table(Place place, const char *suffix, const char *mark)
 {
     const char *name = *suffix ? with_suffix(place.name, suffix) : place.name;
-    Table table = {quote_qualified_identifier(get_namespace_name_or_temp(place.schema), name),
+    Table table = {name, quote_qualified_identifier(get_namespace_name_or_temp(place.schema), name),
                    get_relname_relid(name, place.schema), false};
 
     if (OidIsValid(table.id)) {
@@ -110,14 +109,15 @@ static ScanRun last_run(const ScanJob *scan, const char **described)
                      .newest_row = scan_result(3, DT_NOBEGIN)};
 }
 
-static bool may_create_in(Oid schema)
+/* An administrator's run makes the missing tables even of a role that may not. */
+static Oid creator_in(const ScanJob *scan, Oid schema)
 {
-    return isTempNamespace(schema) ||
-           DatumGetBool(DirectFunctionCall2(has_schema_privilege_id, ObjectIdGetDatum(schema),
-                                            CStringGetTextDatum("CREATE")));
+    return superuser_arg(scan->caller) && !role_may_in_schema(scan->writer, schema, ACL_CREATE)
+               ? scan->caller
+               : scan->writer;
 }
 
-/* Why this caller cannot use or make the table; NULL if they can. */
+/* Why this run cannot use or make the table; NULL if it can. */
 static const char *obstacle_to(const ScanJob *scan, Table table, Oid schema)
 {
     AclMode needed = ACL_SELECT | ACL_INSERT | ACL_UPDATE | ACL_DELETE;
@@ -125,7 +125,9 @@ static const char *obstacle_to(const ScanJob *scan, Table table, Oid schema)
     if (!OidIsValid(table.id) && scan->hides_rows && scan->follows_the_log)
         return psprintf("Only a role that sees all rows of %s can create it.", scan->source);
     if (!OidIsValid(table.id))
-        return may_create_in(schema) ? NULL : "This role may not create it.";
+        return role_may_in_schema(creator_in(scan, schema), schema, ACL_CREATE)
+                   ? NULL
+                   : "This role may not create it.";
     if (!table.is_ours)
         return "A relation of that name was not created by this version of esoc_scan or an earlier "
                "one.";
@@ -136,17 +138,57 @@ static const char *obstacle_to(const ScanJob *scan, Table table, Oid schema)
                : NULL;
 }
 
-/* An administrator's trial run must not leave tables that the scheduled role cannot use. */
-static void give_to_owner_of(Oid destination, const char *quoted)
+/* A table's name and marks prove nothing, since any role can make one that has them. */
+static void require_fit_owner(const ScanJob *scan, Table table, Oid user)
 {
-    HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(destination));
-    Oid owner = ((Form_pg_class)GETSTRUCT(tuple))->relowner;
+    Oid owner = owner_of(table.id);
+    /* The run then reads as that role, so the source's owner gets what they set up. */
+    bool reads_own = owner == scan->writer && has_privs_of_role(owner, owner_of(scan->source_id));
 
-    ReleaseSysCache(tuple);
-    if (owner != GetUserId() && superuser())
-        scan_execute(psprintf("ALTER TABLE %s OWNER TO %s", quoted,
-                              quote_identifier(GetUserNameFromId(owner, false))),
+    if (!is_member_of_role(owner, user) &&
+        (!audience_may_read(scan, owner) ||
+         (!reads_own && audience_misses_rows(scan->source_id, owner))))
+        refuse_table(
+            table.quoted, true,
+            psprintf("Its owner, %s, may not read all of %s.", role_name(owner), scan->source));
+}
+
+static void require_safe_to_write(const ScanJob *scan, Table table)
+{
+    const char *code = code_run_by_writing(table.id, scan->writer);
+
+    if (code)
+        ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+                errmsg("cannot write to %s without running another role's code", table.quoted),
+                errdetail("A role with fewer rights than %s controls %s.", role_name(scan->writer),
+                          code),
+                errhint("Drop that, or give the scan's tables and the functions that they use to "
+                        "one role, whose rights the caller has."));
+}
+
+static void open_table(const ScanJob *scan, Table table, bool has_values)
+{
+    require_fit_owner(scan, table, scan->writer);
+    require_safe_to_write(scan, table);
+    if (has_values)
+        audience_follow_row_security(scan, table.id, false);
+}
+
+static void create_table(const ScanJob *scan, Place place, Table table, bool has_values,
+                         void (*create)(const ScanJob *scan))
+{
+    Identity writer = role_enter(creator_in(scan, place.schema));
+
+    create(scan);
+    table.id = get_relname_relid(table.name, place.schema);
+    audience_trim_grants(scan, table.id, table.quoted);
+    if (has_values)
+        audience_follow_row_security(scan, table.id, true);
+    if (GetUserId() != scan->writer)
+        scan_execute(psprintf("ALTER TABLE %s OWNER TO %s", table.quoted, role_name(scan->writer)),
                      NULL, NULL);
+    role_leave(writer);
+    require_safe_to_write(scan, table);
 }
 
 /* A scan that an earlier release could run goes on without them, if it must. */
@@ -174,6 +216,8 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
     scan->series = both[0].quoted;
     scan->events = both[1].quoted;
     for (size_t k = 0; k < lengthof(both); k++) {
+        if (OidIsValid(both[k].id))
+            open_table(scan, both[k], true);
         /* Whoever dropped the destination wants it filled again, perhaps by other keys. */
         if (OidIsValid(both[k].id) && !OidIsValid(destination.id)) {
             scan_execute(
@@ -181,20 +225,36 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
                 NULL, NULL);
             both[k].id = is_the_same_scan ? both[k].id : InvalidOid;
         }
-        if (OidIsValid(both[k].id)) {
+        if (OidIsValid(both[k].id))
             (k ? schema_check_events : schema_check_series)(scan, both[k].id);
-            continue;
-        }
-        (k ? schema_create_events : schema_create_series)(scan);
-        if (OidIsValid(destination.id))
-            give_to_owner_of(destination.id, both[k].quoted);
+        else
+            create_table(scan, place, both[k], true,
+                         k ? schema_create_events : schema_create_series);
     }
 }
 
-ScanRun scan_open_tables(ScanJob *scan, Oid source, Name value, text *name)
+/*
+ * A run only ever gives rights up. It acts as the tables' owner if the caller has that role's
+ * rights, so that what the owner attached to them gains none, and reads only what the owner can.
+ */
+static void choose_roles(ScanJob *scan, Table existing)
 {
-    Place place = place_of(source, value, name);
-    const char *described;
+    Oid source_owner = owner_of(scan->source_id);
+
+    scan->caller = scan->writer = GetUserId();
+    if (existing.is_ours && has_privs_of_role(scan->caller, owner_of(existing.id))) {
+        scan->writer = owner_of(existing.id);
+        require_fit_owner(scan, existing, scan->caller);
+    }
+    scan->reader = has_privs_of_role(scan->writer, source_owner) &&
+                           code_is_run_by_reading(scan->source_id, scan->writer)
+                       ? source_owner
+                       : scan->writer;
+}
+
+Place scan_claim_place(ScanJob *scan, Name value, text *name)
+{
+    Place place = place_of(scan->source_id, value, name);
 
     /* By name, since the first two runs may race to create it. */
     DirectFunctionCall2(
@@ -203,8 +263,19 @@ ScanRun scan_open_tables(ScanJob *scan, Oid source, Name value, text *name)
     AcceptInvalidationMessages();
 
     Table destination = find_table(place, "", DESTINATION_MARK);
-    Table log = find_table(place, "_runs", LOG_MARK);
 
+    choose_roles(scan,
+                 OidIsValid(destination.id) ? destination : find_table(place, "_runs", LOG_MARK));
+    return place;
+}
+
+ScanRun scan_open_tables(ScanJob *scan, Place place)
+{
+    Table destination = find_table(place, "", DESTINATION_MARK);
+    Table log = find_table(place, "_runs", LOG_MARK);
+    const char *described;
+
+    scan->hides_rows = audience_misses_rows(scan->source_id, scan->writer);
     scan->destination = destination.quoted;
     scan->log = log.quoted;
     require_ours(destination);
@@ -212,10 +283,10 @@ ScanRun scan_open_tables(ScanJob *scan, Oid source, Name value, text *name)
     if (OidIsValid(destination.id) && !OidIsValid(log.id))
         refuse_table(scan->destination, true,
                      psprintf("Its log of runs, %s, is missing.", scan->log));
-    if (!OidIsValid(destination.id))
-        schema_create_destination(scan);
-    if (!OidIsValid(log.id))
-        schema_create_log(scan);
+    if (OidIsValid(log.id))
+        open_table(scan, log, false);
+    else
+        create_table(scan, place, log, false, schema_create_log);
 
     ScanRun last = last_run(scan, &described);
     bool is_the_same = described && strcmp(described, scan->description) == 0;
@@ -224,10 +295,13 @@ ScanRun scan_open_tables(ScanJob *scan, Oid source, Name value, text *name)
         refuse_table(
             scan->destination, true,
             psprintf("It holds the flags for %s, not for %s.", described, scan->description));
-    if (OidIsValid(destination.id))
+    if (OidIsValid(destination.id)) {
+        open_table(scan, destination, true);
         schema_check_destination(scan, destination.id);
-    else
+    } else {
+        create_table(scan, place, destination, true, schema_create_destination);
         last = (ScanRun){last.number, DT_NOBEGIN, .newest_row = DT_NOBEGIN};
+    }
     open_series_and_events(scan, place, destination, is_the_same);
     return last;
 }
