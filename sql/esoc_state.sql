@@ -28,6 +28,13 @@ FROM kept, unnest((esoc_continue(state, '{2024-01-02, NULL, 2024-01-21 17:30, 20
 SELECT (esoc_continue(state, NULL::date[], NULL)).state::text = state::text AS same, esoc_continue(NULL, now(), 1) IS NULL AS no_state FROM kept;
 SELECT (esoc_continue(esoc_learn(NULL::date, NULL), date '2024-01-01', 5)).points[1].is_outlier AS from_nothing;
 
+-- A few readings do not show the noise, so their state flags nothing, unless it is told the noise.
+SELECT n_learnt, options, count(*) FILTER (WHERE is_outlier OR is_shift) AS flagged, bool_and(upper_bound = 'Infinity') AS unbounded
+FROM (VALUES (1, '{}'::jsonb), (2, '{}'), (3, '{}'), (11, '{}'), (12, '{}'), (1, '{"noise": 1}')) c (n_learnt, options),
+     LATERAL (SELECT esoc_learn(CASE WHEN i <= n_learnt THEN 50 + noise(i) END, options ORDER BY i) AS state FROM generate_series(1, 20) i) s,
+     unnest((esoc_continue(state, ARRAY(SELECT 50 + noise(i) + 40 * (i = 300)::int FROM generate_series(21, 520) i))).points)
+GROUP BY 1, 2 ORDER BY 2, 1;
+
 -- Text and bytes give the state back. Anything else is refused.
 SELECT state::text::esoc_state::bytea = state::bytea::esoc_state::bytea AS intact, left(state::text, 8) AS begins FROM kept;
 \set VERBOSITY terse

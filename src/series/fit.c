@@ -147,7 +147,7 @@ EsocPoint esoc_point(const EsocFit *fit, int t)
     RowKind kind = fit->kinds[t];
     double baseline = problem->baseline ? problem->baseline[t] : 0;
     double expected = fit->smoothing.expected[t] + baseline;
-    double reach = fit->smoothing.reach[t];
+    double reach = options->noise == DBL_MAX ? INFINITY : fit->smoothing.reach[t];
     double shown =
         options->min_change > 0 ? greater(reach, options->min_change / problem->scale) : reach;
     double distance = isinf(value) ? value : scaled_reading(problem, value) - expected;

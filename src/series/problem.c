@@ -114,6 +114,7 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
         .non_negative = readings.non_negative &&
                         (estimates.plan.count > 0 || estimates.choices.multiplicative == SWITCH_ON),
         .quantum = readings.quantum,
+        .n_readings = readings.n_rows,
     };
     double per_unit = problem_per_unit(&problem);
 

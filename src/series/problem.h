@@ -28,6 +28,7 @@ typedef struct SeriesProblem {
     Variance variance;
     bool non_negative; /* the readings are, and seasons or scaling could take results below zero */
     double quantum;
+    int n_readings; /* that the estimates had to go by */
     Before before;
     SeasonAhead *ahead; /* [options.seasons.count] if it looks ahead */
 } SeriesProblem;

@@ -98,6 +98,10 @@ uint64_t code_learnt(Codec *codec, Learnt *learnt)
         table->jitter = code_floats(codec, table->jitter, table->cycle.n_bins);
     }
     code_habits(codec, &learnt->habits);
+    /* Release 0.2.0 took the rounding of a few equal readings for their noise. */
+    if (codec->is_reading && learnt->n_rows < FEWEST_READINGS_LEARNT &&
+        learnt->options.noise < 64 * ROUNDING * learnt->unit)
+        learnt_forget_noise(learnt);
     return codec_end(codec);
 }
 

@@ -102,6 +102,9 @@ static Learnt learnt_from(Host *host, const EsocFit *fit, const EsocOptions *giv
     /* Later rows may have the gaps that these did not, and have no lambda of their own. */
     learnt.options.gaps = switch_of(defaults.gaps == SWITCH_ON && learnt.step > 0);
     learnt.options.noise = given_or(fit->options.noise, problem->noise);
+    if (problem->n_readings < FEWEST_READINGS_LEARNT && isnan(given->noise) &&
+        !esoc_is_printed_model(given))
+        learnt_forget_noise(&learnt);
     learn_tables(host, problem, &learnt);
     learnt.least = greater(learnt.least, variance_of_rounding(&learnt));
     return learnt;

@@ -9,6 +9,8 @@
 #include "series/fit.h"
 
 #define RECENT_ROWS 8
+/* The noise of fewer readings can be understated many times over. */
+#define FEWEST_READINGS_LEARNT 12
 #define LONGEST_ZONE_NAME 255
 
 /* Each is [n_bins] or NULL, in the model's units. */
@@ -48,6 +50,14 @@ typedef struct Learnt {
     SeasonTable tables[MAX_SEASONS];
     Habits habits;
 } Learnt;
+
+/* From then on no finite reading is flagged, and the bounds are infinite. */
+static inline void learnt_forget_noise(Learnt *learnt)
+{
+    learnt->options.noise = DBL_MAX;
+    learnt->options.lambda = learnt->options.shift_penalty = NAN;
+    learnt->dip = 0;
+}
 
 /* The verdicts up to here are final. */
 typedef struct Position {

@@ -124,7 +124,8 @@ bool standing_wants_learning(const ScanJob *scan, bool is_small, Standing *stand
         standing->learn_again_at =
             Min(standing->learn_again_at, next_multiple(verdicts->newest, LEARNING_ROUND));
     return verdicts->newest >= standing->learn_again_at ||
-           verdicts->n_since_learnt >= verdicts->n_learnt;
+           verdicts->n_since_learnt >=
+               (verdicts->n_learnt < FEWEST_READINGS_LEARNT ? 1 : verdicts->n_learnt);
 }
 
 Standing standing_after(const ScanJob *scan, const Standing *before, const Verdicts *verdicts)
