@@ -4,7 +4,7 @@ EXTVERSION = $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" miqptw.control)
 MODULE_big = miqptw
 SOLVER_SOURCES = $(wildcard $(patsubst %,src/%/*.c,core esoc estimate events forecast series state chart miqp))
 OBJS = $(patsubst %.c,%.o,$(SOLVER_SOURCES) $(wildcard src/pg/*.c src/pg/*/*.c))
-DATA_built = build/miqptw--$(EXTVERSION).sql build/miqptw--0.1.0--0.2.0.sql
+DATA_built = $(patsubst %,build/miqptw--%.sql,$(EXTVERSION) 0.1.0--0.2.0 0.2.0--0.3.0)
 # They run in this order, so 00_setup comes first.
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=miqptw --encoding=UTF8 --no-locale
@@ -35,10 +35,12 @@ override CFLAGS += -Wno-declaration-after-statement
 HEADER_FILES = $(wildcard src/*/*.h src/pg/*/*.h)
 $(OBJS): $(HEADER_FILES) Makefile
 
-# An upgrade is what it changes, and then the parts of the install script that are new in it.
+# An upgrade is what it changes, then the parts of the install script that are new in it, then the
+# footer. A released one is a single file, so that later changes to those parts do not reach it.
 parts = $(patsubst %,sql/extension/%.sql,$(1))
 build/miqptw--$(EXTVERSION).sql: $(sort $(wildcard sql/extension/[0-9]*.sql))
-build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0 40_events 50_state 60_charts 90_repair)
+build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0)
+build/miqptw--0.2.0--0.3.0.sql: $(call parts,from_0.2.0 99_footer)
 $(DATA_built):
 	mkdir -p $(@D)
 	cat $^ > $@

@@ -23,5 +23,3 @@ BEGIN
     RETURN n_added;
 END $$;
 COMMENT ON FUNCTION miqptw_repair() IS 'lets shards run the aggregates again after pg_upgrade';
-
-SELECT @extschema@.miqptw_repair();

@@ -1,6 +1,7 @@
 # Each release in test/releases upgrades to the catalog of a fresh install, and keeps what it stored.
 use strict;
 use warnings;
+use Digest::SHA qw(sha256_hex);
 use File::Basename;
 use File::Copy;
 use Miqptw qw(start_node query sqlstate_of);
@@ -17,6 +18,7 @@ my $stage = PostgreSQL::Test::Utils::tempdir() . '/stage';
 system_or_bail('cp', '-r', query($fresh, 'SHOW extension_destdir'), $stage);
 my $scripts = $stage . query($fresh, q{SELECT setting FROM pg_config WHERE name = 'SHAREDIR'}) . '/extension';
 my $old     = start_node('old', "extension_destdir = '$stage'");
+my $target  = start_node('target');
 
 sub install {
     my ($version) = @_;
@@ -45,18 +47,44 @@ sub restore {
     return query($node, slurp_file("$release/stored.sql") . slurp_file("$release/rows.sql"));
 }
 
+# Moves the database to a third server as a user would, where it gets the current version.
+sub works_from_dump {
+    my ($release, $when) = @_;
+    my $dump = PostgreSQL::Test::Utils::tempdir() . '/dump';
+
+    system_or_bail('pg_dump', '--no-sync', '-Fc', '-f', $dump, '-d', $old->connstr('postgres'));
+    query($target, 'DROP SCHEMA public CASCADE; CREATE SCHEMA public');
+    system_or_bail('pg_restore', '--exit-on-error', '--clean', '--if-exists', '-d', $target->connstr('postgres'), $dump);
+    is(query($target, $catalog), $wanted, "a dump taken $when restores to a fresh catalog");
+    return still_works($target, $release, "from a dump taken $when");
+}
+
 my $array_members = q{SELECT count(*) FROM pg_depend WHERE deptype = 'e' AND objid = 'public.esoc_point[]'::regtype};
 my $forgets       = query($fresh, 'SHOW server_version_num') < 170_000;
+my @releases      = grep {-d} glob 'test/releases/*';
+my $previous;
 
-for my $release (grep { -d && basename($_) ne $current } glob 'test/releases/*') {
+for my $release (grep { basename($_) ne $current } @releases) {
     my $version = basename($release);
 
     copy("$release/install.sql", "$scripts/miqptw--$version.sql") or BAIL_OUT("copy: $!");
+    if (defined $previous) {
+        is(sha256_hex(slurp_file("$scripts/miqptw--$previous--$version.sql")) . "\n",
+            slurp_file("$release/upgrade.sha256"), "the upgrade from $previous to $version is the released one");
+        install($previous);
+        my $upgraded = query($old, "ALTER EXTENSION miqptw UPDATE TO '$version'; $catalog");
+        install($version);
+        is($upgraded, query($old, $catalog), "and gives the catalog of $version");
+    }
+    $previous = $version;
+
     install($version);
     restore($old, $release);
     still_works($old, $release, "on the catalog of $version");
+    works_from_dump($release, "on the catalog of $version");
     is(query($old, "ALTER EXTENSION miqptw UPDATE; $catalog"), $wanted, "$version upgrades to a fresh catalog");
     still_works($old, $release, "after the upgrade from $version");
+    works_from_dump($release, "after the upgrade from $version");
 
     install($version);
     query($old, 'ALTER EXTENSION miqptw DROP TYPE esoc_point[]') if $forgets;
@@ -64,7 +92,7 @@ for my $release (grep { -d && basename($_) ne $current } glob 'test/releases/*')
     is(query($old, "ALTER EXTENSION miqptw UPDATE; SET search_path = ''; $array_members"),
         1, 'the upgrade calls no decoy, and mends what pg_upgrade lost');
 }
-for my $release (grep {-d} glob 'test/releases/*') {
+for my $release (@releases) {
     install($current);
     restore($old, $release);
     still_works($old, $release, 'from a dump of ' . basename($release));
