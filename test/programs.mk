@@ -3,30 +3,36 @@
 
 PROGRAM_CFLAGS = -std=gnu11 -g -Wall -Wextra -Isrc -Itest $(NUMERIC_CFLAGS)
 SANITIZERS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-PROGRAM_SOURCES = $(SOLVER_SOURCES) $(wildcard test/reference/*.c test/support/*.c)
-PROGRAM_HEADERS = Makefile $(HEADER_FILES) $(wildcard test/*/*.h)
+PROGRAM_SOURCES = $(SOLVER_SOURCES) $(call sources_in,test/reference test/support)
 program_objects = $(patsubst %.c,build/$(1)/%.o,$(PROGRAM_SOURCES) $(2))
+compile_program = mkdir -p $(@D) && $(CC) $(PROGRAM_CFLAGS) $(1) -MMD -MP -c -o $@ $<
+link_program = $(CC) $(1) -o $@ $(filter %.o,$^) $(SOLVER_LIBS)
 
-build/plain/%.o: %.c $(PROGRAM_HEADERS)
-	mkdir -p $(@D)
-	$(CC) $(PROGRAM_CFLAGS) -c -o $@ $<
+build/programs.settings: FORCE
+	@$(call record,$(CC) $(PROGRAM_CFLAGS) $(SANITIZERS))
 
-build/sanitized/%.o: %.c $(PROGRAM_HEADERS)
-	mkdir -p $(@D)
-	$(CC) $(PROGRAM_CFLAGS) -O1 $(SANITIZERS) -c -o $@ $<
+build/plain/%.o: %.c build/programs.settings
+	$(call compile_program)
 
-build/unit_sanitized: $(call program_objects,sanitized,$(wildcard test/unit/*.c))
-build/fuzz: $(call program_objects,sanitized,$(wildcard test/fuzz/*.c))
-build/unit_sanitized build/fuzz:
-	$(CC) $(SANITIZERS) -o $@ $^ $(SOLVER_LIBS)
-
-build/unit: $(call program_objects,plain,$(wildcard test/unit/*.c))
-	$(CC) -o $@ $^ $(SOLVER_LIBS)
-
-build/bench_%: $(call program_objects,plain,test/bench/%.c test/bench/timing.c)
-	$(CC) -o $@ $^ $(SOLVER_LIBS)
+build/sanitized/%.o: %.c build/programs.settings
+	$(call compile_program,-O1 $(SANITIZERS))
 
 # With the fitted constants as variables.
-build/bench_refit: $(SOLVER_SOURCES) test/bench/refit.c test/support/test_host.c $(PROGRAM_HEADERS)
-	mkdir -p $(@D)
-	$(CC) $(PROGRAM_CFLAGS) '-DFITTED(name, value)=extern double name' -o $@ $(filter %.c,$^) $(SOLVER_LIBS)
+AS_VARIABLES = '-DFITTED(name, value)=extern double name'
+build/refit/%.o: %.c build/programs.settings
+	$(call compile_program,$(AS_VARIABLES))
+
+-include $(shell find build -name '*.d' 2>/dev/null)
+
+build/unit_sanitized: $(call program_objects,sanitized,$(call sources_in,test/unit))
+build/fuzz: $(call program_objects,sanitized,$(call sources_in,test/fuzz))
+build/unit_sanitized build/fuzz:
+	$(call link_program,$(SANITIZERS))
+
+build/unit: $(call program_objects,plain,$(call sources_in,test/unit))
+build/bench_refit: $(patsubst %.c,build/refit/%.o,$(SOLVER_SOURCES) test/bench/refit.c test/support/test_host.c)
+build/unit build/bench_refit:
+	$(call link_program)
+
+build/bench_%: $(call program_objects,plain,test/bench/%.c test/bench/timing.c)
+	$(call link_program)
