@@ -54,7 +54,7 @@ DELETE FROM m_v_outliers_series;
 SELECT scan(990);
 TABLE unchanged;
 UPDATE m_v_outliers_series SET position = set_byte(position, 30, 255 - get_byte(position, 30)) WHERE host = 'steady';
-UPDATE m_v_outliers_series SET learnt = set_byte(learnt, 3, 2) WHERE host = 'cut off';
+UPDATE m_v_outliers_series SET learnt = set_byte(learnt, 3, 99) WHERE host = 'cut off';
 UPDATE m_v_outliers_series SET learnt = NULL, position = NULL, notes = '{1}' WHERE host = 'late';
 CALL feed('steady', 991, 991);
 CALL feed('cut off', 780, 991);

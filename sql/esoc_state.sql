@@ -45,7 +45,7 @@ SELECT '\x0123456789'::bytea::esoc_state;
 SELECT left(state::text, 400)::esoc_state FROM kept;
 SELECT (state::text || '00')::esoc_state FROM kept;
 SELECT set_byte(state::bytea, 100, 255 - get_byte(state::bytea, 100))::esoc_state FROM kept;
-SELECT set_byte(state::bytea, 3, 2)::esoc_state FROM kept;
+SELECT set_byte(state::bytea, 3, 99)::esoc_state FROM kept;
 \echo :SQLSTATE
 SELECT esoc_continue(state, 5) FROM kept;
 SELECT esoc_continue(plain, now(), 5) FROM kept;

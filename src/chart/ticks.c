@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "estimate/calendar.h"
+#include "estimate/time/calendar.h"
 
 #define SECOND_MICROSECONDS 1000000
 /* 2000-01-03 was a Monday. */

@@ -1,6 +1,6 @@
 #include "estimate/estimates.h"
 
-#include "estimate/drift.h"
+#include "estimate/seasons/drift.h"
 
 /* Patterns below this share of a series' size are those of its arithmetic. */
 #define DATA_PRECISION 1e-13

@@ -3,7 +3,7 @@
 #define MIQPTW_ESTIMATE_ESTIMATES_H
 
 #include "estimate/structure.h"
-#include "estimate/variance.h"
+#include "estimate/noise/variance.h"
 
 typedef struct Choices {
     Seasons seasons;

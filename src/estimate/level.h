@@ -2,7 +2,7 @@
 #ifndef MIQPTW_ESTIMATE_LEVEL_H
 #define MIQPTW_ESTIMATE_LEVEL_H
 
-#include "estimate/readings.h"
+#include "estimate/time/readings.h"
 
 #define GROUP 5
 

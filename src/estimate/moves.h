@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "estimate/readings.h"
+#include "estimate/time/readings.h"
 
 /* Moves are read in blocks of this many neighbours, so that an incident spoils few blocks. */
 #define BLOCK 32

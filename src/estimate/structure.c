@@ -1,7 +1,7 @@
 #include "estimate/structure.h"
 
 #include "estimate/fitted.h"
-#include "estimate/seasons.h"
+#include "estimate/seasons/seasons.h"
 
 #define FEWEST_TRIAL_ROWS 20000
 #define MOST_TRIAL_ROWS 100000

@@ -2,8 +2,8 @@
 #ifndef MIQPTW_ESTIMATE_STRUCTURE_H
 #define MIQPTW_ESTIMATE_STRUCTURE_H
 
-#include "estimate/baseline.h"
-#include "estimate/scaling.h"
+#include "estimate/seasons/baseline.h"
+#include "estimate/noise/scaling.h"
 #include "estimate/switch.h"
 
 typedef struct Structure {

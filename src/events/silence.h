@@ -2,7 +2,7 @@
 #ifndef MIQPTW_EVENTS_SILENCE_H
 #define MIQPTW_EVENTS_SILENCE_H
 
-#include "estimate/closures.h"
+#include "estimate/time/closures.h"
 #include "events/event.h"
 
 typedef struct SilenceHabits {

@@ -2,7 +2,7 @@
 #ifndef MIQPTW_FORECAST_INPUT_H
 #define MIQPTW_FORECAST_INPUT_H
 
-#include "estimate/cycle.h"
+#include "estimate/time/cycle.h"
 #include "estimate/switch.h"
 #include "forecast/indexes.h"
 

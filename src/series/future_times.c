@@ -7,7 +7,7 @@
 #include <math.h>
 
 #include "core/numbers.h"
-#include "estimate/closures.h"
+#include "estimate/time/closures.h"
 
 /* Over a year of daily rows, so that they meet a clock change. */
 #define ROWS_TRIED 400

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#define FORMAT_VERSION 1
+#define FORMAT_VERSION 2
 #define TAG_BYTES 3
 #define HEADER_BYTES 8
 #define CHECKSUM_BYTES 8
@@ -77,7 +77,7 @@ void codec_begin(Codec *codec, const char *tag)
 
         for (int k = 0; k < TAG_BYTES; k++)
             header[k] = (uint8_t)tag[k];
-        header[TAG_BYTES] = FORMAT_VERSION;
+        header[TAG_BYTES] = codec->version = FORMAT_VERSION;
         return;
     }
     codec->part_end = codec->size;
@@ -95,6 +95,7 @@ void codec_begin(Codec *codec, const char *tag)
                   "Its format is %d, and this release reads up to %d.", header[TAG_BYTES],
                   FORMAT_VERSION);
     codec_require(codec, length + CHECKSUM_BYTES <= codec->size - codec->at);
+    codec->version = header[TAG_BYTES];
     codec->part_end = codec->at + length;
     codec_require(codec, load(codec->given + codec->part_end, CHECKSUM_BYTES) ==
                              checksum_of((Bytes){header, HEADER_BYTES + length}));

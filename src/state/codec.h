@@ -23,6 +23,7 @@ typedef struct Codec {
     size_t size; /* of `given`, or the room in `written` */
     size_t part_start;
     size_t part_end;
+    int version; /* of the part */
 } Codec;
 
 Codec codec_writer(Host *host);

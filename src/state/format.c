@@ -2,10 +2,6 @@
 
 #include <string.h>
 
-#define MOST_BINS 200000000
-/* In the model's units. */
-#define LARGEST 1e70
-
 static void code_zone(Codec *codec, Zone *zone)
 {
     Bytes name =
@@ -39,13 +35,6 @@ static void code_options(Codec *codec, EsocOptions *options)
     CODE_INTEGER(options->events.kinds, 0, (1 << EVENT_KINDS) - 1);
     code_zone(codec, &options->zone);
     codec_require(codec, isnan(options->mu_slope) || options->mu2 == 0);
-}
-
-static void code_season(Codec *codec, bool has_times, Season *season)
-{
-    CODE_NUMBER(season->length, 1, LONGEST_SEASON);
-    CODE_INTEGER(season->by_time, 0, has_times);
-    CODE_INTEGER(season->months, 0, season->by_time ? 1200 : 0);
 }
 
 static void code_noise(Codec *codec, Learnt *learnt)
@@ -88,67 +77,11 @@ uint64_t code_learnt(Codec *codec, Learnt *learnt)
     CODE_NUMBER(learnt->drift, -LARGEST, LARGEST);
     CODE_NUMBER(learnt->quantum, 0, DBL_MAX);
     code_noise(codec, learnt);
-    CODE_INTEGER(learnt->n_tables, 0, MAX_SEASONS);
-    for (SeasonTable *table = learnt->tables; table < learnt->tables + learnt->n_tables; table++) {
-        code_season(codec, learnt->has_times, &table->cycle.season);
-        CODE_INTEGER(table->cycle.n_bins, 1, MOST_BINS);
-        CODE_NUMBER(table->cycle.origin, -2, 2);
-        table->profile = code_floats(codec, table->profile, table->cycle.n_bins);
-        table->weekends = code_floats(codec, table->weekends, table->cycle.n_bins);
-        table->jitter = code_floats(codec, table->jitter, table->cycle.n_bins);
-    }
+    code_tables(codec, learnt->has_times, &learnt->tables);
     code_habits(codec, &learnt->habits);
     /* Release 0.2.0 took the rounding of a few equal readings for their noise. */
-    if (codec->is_reading && learnt->n_rows < FEWEST_READINGS_LEARNT &&
+    if (codec->version == 1 && learnt->n_rows < FEWEST_READINGS_LEARNT &&
         learnt->options.noise < 64 * ROUNDING * learnt->unit)
         learnt_forget_noise(learnt);
     return codec_end(codec);
-}
-
-static void code_bowl(Codec *codec, Bowl *bowl)
-{
-    CODE_NUMBER(bowl->level, -LARGEST, LARGEST);
-    CODE_NUMBER(bowl->slope, -LARGEST, LARGEST);
-    CODE_NUMBER(bowl->ll, 0, LARGEST);
-    CODE_NUMBER(bowl->ls, -LARGEST, 0);
-    CODE_NUMBER(bowl->ss, 0, LARGEST);
-    CODE_NUMBER(bowl->determinant, 0, LARGEST);
-}
-
-static void code_open_rows(Codec *codec, bool has_times, Mark last, OpenRows *open)
-{
-    int64_t earliest = last.n > 0 ? last.time : START_OF_TIME;
-
-    open->n = code_count(codec, open->n, ESOC_MAX_ROWS);
-    if (codec->is_reading) {
-        open->values = HOST_NEW_ZEROED(codec->host, double, open->n);
-        open->times = has_times ? HOST_NEW_ZEROED(codec->host, int64_t, open->n) : NULL;
-        open->kinds = HOST_NEW_ZEROED(codec->host, uint8_t, open->n);
-    }
-    for (int t = 0; t < open->n; t++) {
-        CODE_ANY(open->values[t]);
-        CODE_INTEGER(open->kinds[t], ROW_KEPT, ROW_MISSING);
-        if (has_times)
-            earliest = CODE_INTEGER(open->times[t], earliest, END_OF_TIME - 1);
-        host_work(codec->host, 8);
-    }
-}
-
-void code_position(Codec *codec, uint64_t of_learnt, bool has_times, Position *position,
-                   OpenRows *open)
-{
-    if (codec->is_reading) {
-        *position = (Position){0};
-        *open = (OpenRows){0};
-    }
-    codec_begin(codec, "esP");
-    code_integer(codec, (int64_t)of_learnt, (int64_t)of_learnt, (int64_t)of_learnt);
-    code_bowl(codec, &position->bowl);
-    CODE_INTEGER(position->n_recent, 0, RECENT_ROWS);
-    for (int k = 0; k < position->n_recent; k++)
-        CODE_NUMBER(position->recent[k], -LARGEST, LARGEST);
-    code_watch(codec, &position->watch);
-    position->last = position->watch.latest_row;
-    code_open_rows(codec, has_times, position->last, open);
-    codec_end(codec);
 }

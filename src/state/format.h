@@ -1,6 +1,7 @@
 /*
- * The stored form of a state, version 1: the part "esL" has the estimates, and "esP" the position
+ * The stored form of a state, version 2: the part "esL" has the estimates, and "esP" the position
  * and the rows after it. A later release must still read this, so a change here is a new version.
+ * Where version 1 differs, the reader asks the codec which it has.
  */
 #ifndef MIQPTW_STATE_FORMAT_H
 #define MIQPTW_STATE_FORMAT_H
@@ -11,6 +12,8 @@
 /* PostgreSQL's times begin here. */
 #define START_OF_TIME INT64_C(-211813488000000000)
 #define MOST_ROWS_EVER (INT64_C(1) << 50)
+/* In the model's units. */
+#define LARGEST 1e70
 
 /* Rows whose verdicts may still change. A scan keeps none, since it reads them again. */
 typedef struct OpenRows {

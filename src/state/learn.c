@@ -6,50 +6,12 @@
 
 #define OFFSET_ROWS 31
 #define RESTLESS_ROWS 255
-#define LARGEST_FLOAT 1e30
-
-static float *to_floats(Host *host, const double *numbers, int count, double factor, bool squared)
-{
-    float *floats = numbers ? HOST_NEW(host, float, count) : NULL;
-
-    for (int k = 0; numbers && k < count; k++) {
-        double number = factor * (squared ? square(numbers[k]) : numbers[k]);
-
-        floats[k] = isnan(number) ? 0 : (float)clamp(number, -LARGEST_FLOAT, LARGEST_FLOAT);
-        host_step(host, k);
-    }
-    return floats;
-}
-
-static void learn_tables(Host *host, const SeriesProblem *problem, Learnt *learnt)
-{
-    double per_unit = problem_per_unit(problem);
-
-    for (int k = 0; k < problem->options.seasons.count; k++) {
-        const SeasonAhead *ahead = &problem->ahead[k];
-        const double *jitter = problem->variance.jitter[k];
-        int n_bins = ahead->cycle.n_bins;
-
-        if (n_bins > 0 && (ahead->profile || jitter))
-            learnt->tables[learnt->n_tables++] = (SeasonTable){
-                ahead->cycle,
-                to_floats(host, ahead->profile, n_bins, per_unit, false),
-                to_floats(host, ahead->weekends, n_bins, per_unit, false),
-                to_floats(host, jitter, n_bins, problem->variance.per_jitter, true),
-            };
-    }
-}
 
 /* The tables are floats, and on an exact pattern their rounding would be flagged. */
 static double variance_of_rounding(const Learnt *learnt)
 {
-    double largest = 0;
+    double largest = tables_largest(&learnt->tables);
 
-    for (const SeasonTable *table = learnt->tables; table < learnt->tables + learnt->n_tables;
-         table++)
-        for (int bin = 0; table->profile && bin < table->cycle.n_bins; bin++)
-            largest = greater(largest, greater(fabsf(table->profile[bin]),
-                                               table->weekends ? fabsf(table->weekends[bin]) : 0));
     return largest > 0 ? square(FLT_EPSILON * largest * (learnt->scale / learnt->options.noise))
                        : 0;
 }
@@ -105,7 +67,7 @@ static Learnt learnt_from(Host *host, const EsocFit *fit, const EsocOptions *giv
     if (problem->n_readings < FEWEST_READINGS_LEARNT && isnan(given->noise) &&
         !esoc_is_printed_model(given))
         learnt_forget_noise(&learnt);
-    learn_tables(host, problem, &learnt);
+    learnt.tables = tables_learn(host, problem);
     learnt.least = greater(learnt.least, variance_of_rounding(&learnt));
     return learnt;
 }
@@ -115,17 +77,18 @@ static void move_to_tables(Host *host, const Learnt *learnt, int n_settled, Judg
 {
     const EsocFit *fit = &judged->fit;
     int count = lesser_int(n_settled, OFFSET_ROWS);
-    Clock clock = clock_of(&learnt->options.zone);
     double offsets[OFFSET_ROWS];
 
     if (count == 0 || !fit->problem.baseline)
         return;
-    for (int k = 0, t = n_settled - count; k < count; k++, t++) {
-        Moment moment = {t, fit->series.times ? clock_local(&clock, fit->series.times[t]) : 0};
 
-        offsets[k] = fit->problem.baseline[t] - problem_drift_at(&fit->problem, t) -
-                     tables_at(learnt, moment).season;
-    }
+    Foreseen *foreseen = tables_foresee(host, &learnt->tables, &fit->problem, &fit->series,
+                                        n_settled - count, n_settled);
+
+    for (int k = 0, t = n_settled - count; k < count; k++, t++)
+        offsets[k] =
+            fit->problem.baseline[t] - problem_drift_at(&fit->problem, t) - foreseen[k].season;
+    host_free(host, foreseen);
 
     double offset = select_median(host, offsets, count);
 

@@ -1,39 +1,39 @@
-/* What the learnt seasons say of one row. */
+/* The learnt seasons of a series, as later rows need them. */
 #ifndef MIQPTW_STATE_TABLES_H
 #define MIQPTW_STATE_TABLES_H
 
-#include "state/state.h"
+#include "series/problem.h"
+#include "state/codec.h"
 
-typedef struct Moment {
-    int64_t row; /* from 0, in the whole series */
-    int64_t local;
-} Moment;
+/* Each is [n_bins] or NULL, in the model's units. */
+typedef struct SeasonTable {
+    Cycle cycle;
+    float *profile;
+    float *weekends;
+    float *jitter; /* a variance */
+} SeasonTable;
+
+typedef struct Tables {
+    int count;
+    SeasonTable list[MAX_SEASONS];
+} Tables;
+
+/* The problem must look ahead. */
+Tables tables_learn(Host *host, const SeriesProblem *problem);
+
+/* The largest size in any profile. */
+double tables_largest(const Tables *tables);
 
 typedef struct Foreseen {
     double season;
     double jitter;
 } Foreseen;
 
-static inline int64_t moment_in(Moment moment, Season season)
-{
-    return season.by_time ? moment.local : moment.row;
-}
+/* Returns one for each of the rows first..end-1 of the problem, whose readings are `rows`. */
+Foreseen *tables_foresee(Host *host, const Tables *tables, const SeriesProblem *problem,
+                         const Series *rows, int first, int end);
 
-static inline Foreseen tables_at(const Learnt *learnt, Moment moment)
-{
-    Foreseen foreseen = {0, 0};
-
-    for (const SeasonTable *table = learnt->tables; table < learnt->tables + learnt->n_tables;
-         table++) {
-        int64_t position = cycle_bin(&table->cycle, moment_in(moment, table->cycle.season));
-        int64_t bin = floor_mod(position, table->cycle.n_bins);
-        bool on_weekend = table->weekends && is_weekend(floor_div(position, table->cycle.n_bins));
-        const float *profile = on_weekend ? table->weekends : table->profile;
-
-        foreseen.season += profile ? profile[bin] : 0;
-        foreseen.jitter = greater(foreseen.jitter, table->jitter ? table->jitter[bin] : 0);
-    }
-    return foreseen;
-}
+void code_season(Codec *codec, bool has_times, Season *season);
+void code_tables(Codec *codec, bool has_times, Tables *tables);
 
 #endif

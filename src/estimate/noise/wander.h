@@ -1,0 +1,26 @@
+/* The variance that the level gains in one row, as a multiple of that row's noise variance. */
+#ifndef MIQPTW_ESTIMATE_WANDER_H
+#define MIQPTW_ESTIMATE_WANDER_H
+
+#include "estimate/noise/noise.h"
+
+/* Over the whole series. variance[n] may be NULL, here and below. */
+double wander_of(Host *host, const Parts *parts, const Noise *noise, const float *variance);
+
+/*
+ * Returns extra[n]: what the level gains beyond `usual` on curves and in restless stretches, so
+ * that they are not cut into shifts. NULL if it gains nothing anywhere.
+ */
+float *local_wander(Host *host, const Parts *parts, const Noise *noise, const float *variance,
+                    double usual);
+
+/* The part of that which curves bring, or NULL. It reads only a few rows around each. */
+float *ramp_wander(Host *host, const Moves *moves, double deviation);
+
+/* The deviation of a one-step error over that of the noise, far into a series. */
+static inline double error_over_noise(double wander)
+{
+    return sqrt(1 + wander / 2 + sqrt(wander + wander * wander / 4));
+}
+
+#endif

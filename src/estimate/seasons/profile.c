@@ -1,0 +1,321 @@
+/*
+ * A cell is predicted by the median of its bin in the seven periods before, or the first seven
+ * others. So three bad periods leave no trace, and a new habit is learnt in four.
+ */
+#include "estimate/seasons/profile.h"
+
+#include <math.h>
+
+#include "core/median.h"
+#include "core/order.h"
+
+#define PEERS 7
+#define SAMPLE 127
+/* In median distances; that is five deviations of normal noise. */
+#define FAR_APART 7.4
+#define SHORTEST_SEAMED 24
+
+typedef struct Peers {
+    int count;
+    int n_bins;
+    const double *cells[PEERS];
+} Peers;
+
+/* Of |a[k] - b[k]| for k below count, without NaNs; b may be NULL. */
+static double median_distance(Host *host, const double *a, const double *b, int count)
+{
+    double sample[SAMPLE];
+    int n_taken = lesser_int(count, SAMPLE);
+    int n_known = 0;
+
+    for (int k = 0; k < n_taken; k++) {
+        int i = spread_out(k, n_taken, count);
+
+        sample[n_known] = fabs(a[i] - (b ? b[i] : 0));
+        n_known += !isnan(sample[n_known]);
+    }
+    return n_known ? select_median(host, sample, n_known) : 0;
+}
+
+/* A lone peer's neighbours have a vote too, or each of its spikes would echo. */
+static double beside(const double *cells, int n_bins, int bin)
+{
+    int first = greater_int(lesser_int(bin - 1, n_bins - 3), 0);
+    bool known = n_bins >= 3 && !isnan(cells[first] + cells[first + 1] + cells[first + 2]);
+
+    return known ? median_of_3(cells[first], cells[first + 1], cells[first + 2]) : cells[bin];
+}
+
+/* Two peers that are far apart cannot both be right, and the cell itself decides. */
+static double median_of_some(const Peers *peers, int bin, double own, double far, int *n_decided)
+{
+    double sorted[PEERS];
+    const double *last = NULL;
+    int count = 0;
+
+    for (int k = 0; k < peers->count; k++) {
+        double value = peers->cells[k][bin];
+
+        if (isnan(value))
+            continue;
+        for (int i = 0; i < count; i++)
+            order_pair(&sorted[i], &value);
+        sorted[count++] = value;
+        last = peers->cells[k];
+    }
+    if (count == 0)
+        return NAN;
+
+    double low = sorted[(count - 1) / 2];
+    double high = count > 1 ? sorted[count / 2] : beside(last, peers->n_bins, bin);
+
+    if (count > 2 || fabs(high - low) <= far || isnan(own))
+        return count > 1 ? (low + high) / 2 : low;
+    ++*n_decided;
+    return fabs(own - low) < fabs(own - high) ? low : high;
+}
+
+static void predict_period(Host *host, const Peers *peers, const double *own, double far,
+                           double *restrict profile, int *n_decided)
+{
+    const double *const *c = peers->cells;
+
+    for (int bin = 0; peers->count == PEERS && bin < peers->n_bins; bin++)
+        profile[bin] =
+            median_of_7(c[0][bin], c[1][bin], c[2][bin], c[3][bin], c[4][bin], c[5][bin],
+                        c[6][bin]) +
+            0 * (c[0][bin] + c[1][bin] + c[2][bin] + c[3][bin] + c[4][bin] + c[5][bin] + c[6][bin]);
+    for (int bin = 0; bin < peers->n_bins; bin++) {
+        if (peers->count < PEERS || isnan(profile[bin]))
+            profile[bin] = median_of_some(peers, bin, own[bin], far, n_decided);
+        host_step(host, bin);
+    }
+    host_work(host, peers->n_bins);
+}
+
+/* The median step that a curve's own slope does not explain. */
+static double roughness(Host *host, const double *profile, int n_bins)
+{
+    double sample[SAMPLE];
+    int n_taken = lesser_int(n_bins - 2, SAMPLE);
+    int n_known = 0;
+
+    for (int k = 0; k < n_taken; k++) {
+        const double *three = profile + spread_out(k, n_taken, n_bins - 2);
+
+        sample[n_known] = fabs(three[0] - 2 * three[1] + three[2]) / sqrt(3);
+        n_known += !isnan(sample[n_known]);
+    }
+    return n_known ? select_median(host, sample, n_known) : 0;
+}
+
+/*
+ * While each period's peers follow those of the one before, the profile runs on as the readings
+ * did. Where they do not, its end is tilted to meet the next period, unless the peers jump there
+ * too.
+ */
+static void close_seam(Host *host, const Fold *fold, const Peers *peers, double *profile)
+{
+    int n_bins = peers->n_bins;
+    double jumps[PEERS];
+    int count = 0;
+
+    for (int k = 0; k < peers->count; k++) {
+        int period = (int)((peers->cells[k] - fold->cells) / n_bins);
+
+        if (period + 1 < fold->layout->n_periods &&
+            fold_is_weekend(fold, period) == fold_is_weekend(fold, period + 1)) {
+            jumps[count] = peers->cells[k][n_bins] - peers->cells[k][n_bins - 1];
+            count += !isnan(jumps[count]);
+        }
+    }
+
+    double seam =
+        profile[n_bins] - profile[n_bins - 1] - (count ? select_median(host, jumps, count) : NAN);
+
+    if (fabs(seam) > FAR_APART / 2 * roughness(host, profile, n_bins))
+        for (int bin = 0; bin < n_bins; bin++)
+            profile[bin] += seam * bin / (n_bins - 1);
+}
+
+static void fill_holes(Host *host, double *profile, int count)
+{
+    int known = -1;
+
+    for (int k = 0; k <= count; k++) {
+        host_step(host, k);
+        if (k < count && isnan(profile[k]))
+            continue;
+        if (k > known + 1) {
+            double to = k < count ? profile[k] : known < 0 ? 0 : profile[known];
+            double from = known < 0 ? to : profile[known];
+
+            for (int i = known + 1; i < k; i++)
+                profile[i] = from + (to - from) * (i - known) / (k - known);
+        }
+        known = k;
+    }
+}
+
+/* The periods of one kind that have readings. */
+typedef struct Kind {
+    int *periods;
+    int count;
+    int n_passed;
+} Kind;
+
+static Peers peers_of(const Fold *fold, const Kind *kind, int period)
+{
+    Peers peers = {.n_bins = fold->layout->cycle.n_bins};
+
+    for (int k = greater_int(kind->n_passed - PEERS, 0); k < kind->count && peers.count < PEERS;
+         k++)
+        if (kind->periods[k] != period)
+            peers.cells[peers.count++] = fold->cells + (size_t)kind->periods[k] * peers.n_bins;
+    return peers;
+}
+
+Profile profile_predict(Host *host, const Fold *fold)
+{
+    int n_periods = fold->layout->n_periods;
+    int n_bins = fold->layout->cycle.n_bins;
+    int n_cells = n_periods * n_bins;
+    double *profile = HOST_NEW(host, double, n_cells);
+    int *lists = HOST_NEW(host, int, 2 * n_periods);
+    Kind kinds[2] = {{.periods = lists}, {.periods = lists + n_periods}};
+    double far =
+        FAR_APART * median_distance(host, fold->cells + n_bins, fold->cells, n_cells - n_bins);
+    Peers before = {0};
+    int n_decided = 0;
+
+    for (int p = 0; p < n_periods; p++) {
+        Kind *kind = &kinds[fold_is_weekend(fold, p)];
+
+        kind->periods[kind->count] = p;
+        kind->count += fold->n_filled[p] > 0;
+    }
+    for (int p = 0; p < n_periods; p++) {
+        Kind *kind = &kinds[fold_is_weekend(fold, p)];
+        Peers peers = peers_of(fold, kind, p);
+
+        predict_period(host, &peers, fold->cells + p * n_bins, far, profile + p * n_bins,
+                       &n_decided);
+        if (p > 0 && kind->n_passed <= PEERS && n_bins >= SHORTEST_SEAMED &&
+            fold_is_weekend(fold, p) == fold_is_weekend(fold, p - 1))
+            close_seam(host, fold, &before, profile + (p - 1) * n_bins);
+        kind->n_passed += fold->n_filled[p] > 0;
+        before = peers;
+    }
+    fill_holes(host, profile, n_cells);
+    host_free(host, lists);
+    return (Profile){profile, n_decided};
+}
+
+/* The window narrows at the ends. Each sum is made afresh now and then, to forget wild cells. */
+static void moving_average(Host *host, const double *values, int count, int half, double *out)
+{
+    double factor = 1.0 / (2 * half + 1);
+
+    for (int k = 0; k < count;) {
+        int reach = lesser_int(half, lesser_int(k, count - 1 - k));
+        int end = reach < half ? k + 1 : lesser_int(k + 64 + 4 * half, count - half);
+        double sum = 0;
+
+        for (int i = k - reach; i <= k + reach; i++)
+            sum += values[i];
+        out[k] = sum / (2 * reach + 1);
+        host_work(host, end - k + reach);
+        for (k++; k < end; k++) {
+            sum += values[k + half] - values[k - half - 1];
+            out[k] = sum * factor;
+        }
+    }
+}
+
+static void smooth(Host *host, const double *profile, int count, int width, double *smoothed)
+{
+    if (width <= 1) {
+        double far =
+            width == SHARP_ONLY ? FAR_APART * median_distance(host, profile, NULL, count) : 0;
+
+        for (int k = 0; k < count; k++) {
+            smoothed[k] = fabs(profile[k]) > far ? profile[k] : 0;
+            host_step(host, k);
+        }
+        return;
+    }
+    moving_average(host, profile, count, width / 2, smoothed);
+
+    /*
+     * A sharp feature smears over its neighbours' averages, so all within reach stay as they are.
+     */
+    double far = FAR_APART * median_distance(host, profile, smoothed, count);
+
+    for (int k = 0, done = 0; k < count; k++) {
+        if (fabs(profile[k] - smoothed[k]) > far) {
+            int end = k;
+
+            for (int i = k; i < count && i <= end + width / 2; i++)
+                end = fabs(profile[i] - smoothed[i]) > far ? i : end;
+            for (int i = greater_int(k - width / 2, done);
+                 i <= lesser_int(end + width / 2, count - 1); i++)
+                smoothed[i] = profile[i];
+            host_work(host, end - k);
+            k = done = end + width / 2;
+        }
+        host_step(host, k);
+    }
+}
+
+void profile_finish(Host *host, const Fold *fold, const double *profile, int width, double *table)
+{
+    int n_periods = fold->layout->n_periods;
+    int n_bins = fold->layout->cycle.n_bins;
+
+    /* A weekend may begin and end with a step. */
+    for (int first = 0, end = 1; first < n_periods; first = end++) {
+        while (end < n_periods && fold_is_weekend(fold, end) == fold_is_weekend(fold, first))
+            end++;
+        smooth(host, profile + first * n_bins, (end - first) * n_bins, width,
+               table + first * n_bins);
+    }
+    fold_unscale(host, fold, table);
+}
+
+double *profile_ahead(Host *host, const Fold *fold, bool weekend, int width)
+{
+    int n_periods = fold->layout->n_periods;
+    int n_bins = fold->layout->cycle.n_bins;
+    double *table = HOST_NEW(host, double, n_bins);
+    double *thrice = HOST_NEW(host, double, (size_t)6 * n_bins);
+    double *smoothed = thrice + (size_t)3 * n_bins;
+    double far = FAR_APART *
+                 median_distance(host, fold->cells + n_bins, fold->cells, (n_periods - 1) * n_bins);
+    Peers peers = {.n_bins = n_bins};
+    int n_decided = 0;
+
+    for (int p = n_periods - 1; p >= 0 && peers.count < PEERS; p--)
+        if (fold_is_weekend(fold, p) == weekend && fold->n_filled[p] > 0)
+            peers.cells[peers.count++] = fold->cells + (size_t)p * n_bins;
+    for (int bin = 0; bin < n_bins; bin++)
+        table[bin] = NAN;
+    predict_period(host, &peers, table, far, thrice, &n_decided);
+    fill_holes(host, thrice, n_bins);
+
+    /* No reading can decide between two peers who disagree, so the neighbouring bins do. */
+    for (int bin = 0; bin < n_bins; bin++)
+        table[bin] = median_around(thrice, n_bins, bin);
+    predict_period(host, &peers, table, far, thrice, &n_decided);
+    fill_holes(host, thrice, n_bins);
+    for (int cell = n_bins; cell < 3 * n_bins; cell++)
+        thrice[cell] = thrice[cell - n_bins];
+    smooth(host, thrice, 3 * n_bins, width, smoothed);
+
+    double unit =
+        fold->style.multiplicative ? greater(fold->units[n_periods], fold->least_unit) : 1;
+
+    for (int bin = 0; bin < n_bins; bin++)
+        table[bin] = unit * smoothed[n_bins + bin];
+    host_free(host, thrice);
+    return table;
+}

@@ -1,0 +1,58 @@
+/* A season, and where in it each row falls. */
+#ifndef MIQPTW_ESTIMATE_CYCLE_H
+#define MIQPTW_ESTIMATE_CYCLE_H
+
+#include "estimate/time/readings.h"
+
+#define MAX_SEASONS 8
+/* A century. */
+#define LONGEST_SEASON (100 * YEAR_MICROSECONDS)
+
+typedef struct Season {
+    double length; /* in microseconds if by_time, and otherwise in rows */
+    bool by_time;
+    int months; /* if it follows the calendar's; the length is then their average */
+} Season;
+
+typedef struct Seasons {
+    bool chosen; /* by the caller, be it only as "auto" */
+    bool automatic;
+    int count;
+    Season list[MAX_SEASONS];
+} Seasons;
+
+static inline bool season_is(Season season, double microseconds)
+{
+    return season.by_time && season.length == microseconds;
+}
+
+/* How many rows a season usually spans. */
+static inline double season_rows(const Timeline *timeline, Season season)
+{
+    return season.by_time ? season.length / timeline->step : season.length;
+}
+
+/* A season cut into bins of about one row each. */
+typedef struct Cycle {
+    Season season;
+    int n_bins;    /* 0 if the readings cannot show the season */
+    double origin; /* in bins; it puts the rows in the middle of theirs, clear of jitter */
+} Cycle;
+
+Cycle cycle_of(const Readings *readings, Season season);
+
+/* Counts bins through all periods. `when` is a local time, or a row's number. */
+int64_t cycle_bin(const Cycle *cycle, int64_t when);
+
+/* The rows of a series in a table of periods by bins. */
+typedef struct Layout {
+    Cycle cycle;
+    int n_periods;    /* those with a row; 0 if they are too sparse to be laid out */
+    int64_t *periods; /* [n_periods] their numbers, ascending */
+    int32_t *cells;   /* [n] each row's index in the table */
+} Layout;
+
+Layout layout_of(Host *host, const Readings *readings, Season season);
+void layout_free(Host *host, const Layout *layout);
+
+#endif

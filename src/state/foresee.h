@@ -1,0 +1,11 @@
+/* What fixed estimates say of later rows. */
+#ifndef MIQPTW_STATE_FORESEE_H
+#define MIQPTW_STATE_FORESEE_H
+
+#include "state/state.h"
+
+void foresee_rows(Host *host, const Learnt *learnt, const Series *rows, SeriesProblem *problem);
+float *wander_of_rows(Host *host, const Learnt *learnt, const Position *position,
+                      const SeriesProblem *problem);
+
+#endif
