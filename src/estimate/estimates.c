@@ -44,23 +44,21 @@ static Estimates estimate_once(Host *host, const Readings *readings, const Choic
                              : 0;
     Moves moves = {readings, rest ? rest : readings->y, NULL, resolution};
     Parts parts = {moves, seasons, levels_of(host, readings, moves.rest, slope)};
-    Variance variance =
-        variance_of(host, &parts, &structure.used, structure.scaling,
-                    (NoiseChoices){asked->local_noise, asked->slope, asked->is_growing});
+    Variance variance = variance_of(host, &parts, &structure.used, structure.scaling,
+                                    (NoiseChoices){asked->local_noise, asked->slope});
 
     levels_free(host, &parts.levels);
     host_free(host, rest);
     if (has_trend)
         host_free(host, seasons);
 
-    Estimates estimates = {{structure.used, switch_of(has_trend),
-                            switch_of(structure.scaling.exponent > 0),
-                            switch_of(variance.slope_wander > 0), variance.is_local,
-                            asked->looks_ahead, asked->is_growing},
-                           structure.plan,
-                           slope,
-                           baseline,
-                           .variance = variance};
+    Estimates estimates = {
+        {structure.used, switch_of(has_trend), switch_of(structure.scaling.exponent > 0),
+         switch_of(variance.slope_wander > 0), variance.is_local, asked->looks_ahead},
+        structure.plan,
+        slope,
+        baseline,
+        .variance = variance};
 
     /* A season may be chosen for its weekends or its jitter alone, and have no pattern. */
     for (int k = 0, next = 0; asked->looks_ahead && k < structure.used.count; k++) {

@@ -12,7 +12,6 @@ typedef struct Choices {
     Switch slope;
     bool local_noise;
     bool looks_ahead;
-    bool is_growing;
 } Choices;
 
 /* In the readings' unit. */

@@ -33,7 +33,5 @@ FITTED(MARGIN_POWER, 0.63);
 FITTED(LARGEST_EVENT, 250);
 /* It also needs this share of the seasons' swing, beside which less would not be seen. */
 FITTED(MARGIN_IN_SWINGS, 0.2);
-/* In a scan, a new series needs this much more of a margin, and this share of its level. */
-FITTED(YOUNG_CAUTION, 0.65);
 
 #endif

@@ -60,7 +60,6 @@ typedef struct EsocOptions {
     double horizon;
     ForecastBy forecast_by;
     Criterion criterion;
-    bool is_growing; /* set by a scan, and no option of SQL; see NoiseChoices */
 } EsocOptions;
 
 EsocOptions esoc_no_options(void);

@@ -93,10 +93,10 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
     Timeline timeline = timeline_create(host, series->times, n);
     EsocOptions options = esoc_with_defaults(given);
     Readings readings = readings_create(host, &timeline, &options.zone, series->values);
-    Estimates estimates = estimates_of(
-        host, &readings,
-        &(Choices){options.seasons, options.trend, options.multiplicative, options.slope,
-                   options.local_noise == SWITCH_ON, looks_ahead, options.is_growing});
+    Estimates estimates =
+        estimates_of(host, &readings,
+                     &(Choices){options.seasons, options.trend, options.multiplicative,
+                                options.slope, options.local_noise == SWITCH_ON, looks_ahead});
     double deviation = estimates.variance.noise.deviation * readings.unit;
 
     readings_free(host, &readings);

@@ -115,12 +115,8 @@ Verdicts verdicts_by_learning(Host *host, const Series *series, const EsocOption
     Verdicts verdicts = {.settled = INT64_MIN};
     int n_settled =
         place_watermark(series, timeline.times ? timeline.step : 0, settings, &verdicts);
-    EsocOptions cautious = *options;
     Learnt learnt;
-
-    cautious.is_growing = true;
-
-    Judged judged = state_learn(host, series, &cautious, n_settled, settings.now, &learnt);
+    Judged judged = state_learn(host, series, options, n_settled, settings.now, &learnt);
     Codec codec = codec_writer(host);
     uint64_t of_learnt = code_learnt(&codec, &learnt);
 

@@ -7,8 +7,6 @@
 
 /* The noise of n readings may be understated by this over n. */
 #define FEW_ROWS 4
-#define GROWN_ROWS 2000.0
-#define GROWN_WEEKS 12
 /* A slope then adapts within some tens of rows. A stiffer one leaves many more candidates. */
 #define LEAST_SLOPE_WANDER 1e-5
 
@@ -135,28 +133,13 @@ static void add_jitter(Host *host, const Jitter *jitter, int n, double deviation
     host_free(host, without);
 }
 
-/* From 1 down to 0. A young series has not yet shown the peaks that are ordinary for it. */
-static double youth_of(const Readings *readings)
-{
-    const Timeline *timeline = &readings->timeline;
-    double span =
-        timeline->times ? time_between(timeline->times[0], timeline->times[timeline->n - 1]) : 0;
-
-    return greater(
-        1 - greater(readings->n_rows / GROWN_ROWS, span / (GROWN_WEEKS * WEEK_MICROSECONDS)), 0);
-}
-
 /* A flag must clear both the local noise and the margin, so the one does not multiply the other. */
-static void add_margin(Host *host, const Parts *parts, const Noise *errors, bool is_growing,
-                       Variance *variance)
+static void add_margin(Host *host, const Parts *parts, const Noise *errors, Variance *variance)
 {
     const Readings *readings = parts->moves.readings;
     double error = errors->deviation;
     double by_noise = error * (1 + (double)FEW_ROWS / greater_int(readings->n_rows, 1));
-    double caution = is_growing ? YOUNG_CAUTION * youth_of(readings) : 0;
-    double by_margin = greater((1 + caution) * noise_margin(host, parts, errors, variance->rows),
-                               caution * errors->heaviness * fabs(variance->latest_level)) /
-                       DEFAULT_THRESHOLD;
+    double by_margin = noise_margin(host, parts, errors, variance->rows) / DEFAULT_THRESHOLD;
 
     variance->unit = greater(by_noise, by_margin);
     variance->least = square(by_margin / variance->unit);
@@ -236,8 +219,7 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
     if (was_better && !trial.is_better && slope == SWITCH_FROM_DATA) {
         jitter_free(host, &jitter);
         host_free(host, variance.rows);
-        return variance_of(host, parts, seasons, scaling,
-                           (NoiseChoices){local, SWITCH_OFF, asked.is_growing});
+        return variance_of(host, parts, seasons, scaling, (NoiseChoices){local, SWITCH_OFF});
     }
 
     Noise errors = add_wander(host, parts, slope, trial, &variance);
@@ -246,7 +228,7 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
         add_jitter(host, &jitter, parts->moves.readings->timeline.n,
                    lesser(errors.deviation, variance.noise.deviation), &variance);
     host_free(host, jitter.rows);
-    add_margin(host, parts, &errors, asked.is_growing, &variance);
+    add_margin(host, parts, &errors, &variance);
     /* A slope that leaves normal errors follows every curve by itself. */
     variance.follows_ramps =
         local && variance.noise.core > 0 && (!trial.is_better || sharpness(parts, &errors) >= 0.5);

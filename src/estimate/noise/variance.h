@@ -50,7 +50,6 @@ typedef struct Variance {
 typedef struct NoiseChoices {
     bool local;
     Switch slope;
-    bool is_growing; /* more rows will come, and these verdicts will stand */
 } NoiseChoices;
 
 Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Scaling scaling,
