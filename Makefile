@@ -12,17 +12,17 @@ REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=miqptw --encoding=UTF8 --no-locale
 EXTRA_CLEAN = build $(OBJS:.o=.d)
 
-# Without contraction every machine rounds alike, so shards agree. No math function needs errno.
+# Without contraction, our own arithmetic on doubles rounds as it is written. Machines still differ in
+# the last bits, by their libm, long double and OpenBLAS kernels. No math function needs errno.
 NUMERIC_CFLAGS = -O3 -ffp-contract=off -fno-math-errno
 # Modules share one symbol namespace, and PostgreSQL hides ours by itself only from 16.
 PG_CPPFLAGS = -Isrc -DPGDLLEXPORT='__attribute__((visibility("default")))'
 PG_CFLAGS = -std=gnu11 -fvisibility=hidden $(NUMERIC_CFLAGS)
 # All builds of OpenBLAS share one name, and a process loads only the first. So ours, which must
 # have no threads, is linked in and hidden, and other modules load whichever they need.
-OPENBLAS_DIR ?= $(wildcard /usr/lib/$(shell $(CC) -print-multiarch)/openblas-serial)
-OPENBLAS = $(or $(wildcard $(OPENBLAS_DIR)/libopenblas.a),$(error $(NO_OPENBLAS)))
-NO_OPENBLAS = Install libopenblas-serial-dev, or set OPENBLAS_DIR to a static build without threads
-SOLVER_LIBS = $(OPENBLAS) -Wl,--exclude-libs,ALL -Wl,--gc-sections -lm
+OPENBLAS ?= yes
+OPENBLAS_CPPFLAGS = $(if $(filter no,$(OPENBLAS)),-DMIQPTW_NO_OPENBLAS)
+SOLVER_LIBS = `sed 1d build/openblas.settings`
 SHLIB_LINK = $(SOLVER_LIBS)
 
 # Nothing here gains from JIT inlining, and the bitcode would need clang.
@@ -33,20 +33,29 @@ PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
 override CFLAGS += -Wno-declaration-after-statement
+# The server's flags and headers are for the compiler that built it, which may have been GCC.
+ifneq ($(findstring clang,$(shell $(CC) --version 2>/dev/null)),)
+override CFLAGS += -Wno-unknown-warning-option -Wno-ignored-optimization-argument -Wno-ignored-attributes
+endif
 
 # Rewrites the target only if the text differs, so what depends on it is rebuilt only then.
 record = mkdir -p $(@D) && text='$(subst ','\'',$(1))' && \
     { [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" >$@; }
 .PHONY: FORCE
 
-build/compile.settings: FORCE
+build/openblas.settings: FORCE
+	@OPENBLAS='$(OPENBLAS)' OPENBLAS_DIR='$(OPENBLAS_DIR)' CC='$(CC)' sh scripts/check_openblas $@
+build/compile.settings: FORCE | build/openblas.settings
 	@$(call record,$(COMPILE.c) $(PG_CONFIG) $(VERSION))
 build/link.settings: FORCE
 	@$(call record,$(OBJS) $(LDFLAGS) $(LDFLAGS_SL))
 
 $(OBJS): %.o: %.c build/compile.settings
-	$(COMPILE.c) -MMD -MP -o $@ $<
-$(shlib): build/link.settings
+	$(COMPILE.c) $(OPENBLAS_CPPFLAGS) -MMD -MP -o $@ $<
+# The only source that calls OpenBLAS.
+OPENBLAS_CALLER = $(filter %/products.o,$(OBJS))
+$(OPENBLAS_CALLER): build/openblas.settings
+$(shlib): build/link.settings build/openblas.settings
 -include $(wildcard $(OBJS:.o=.d))
 
 # An upgrade is what it changes, then the parts of the install script that are new in it, then the

@@ -5,10 +5,10 @@ PROGRAM_CFLAGS = -std=gnu11 -g -Wall -Wextra -Isrc -Itest $(NUMERIC_CFLAGS)
 SANITIZERS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 PROGRAM_SOURCES = $(SOLVER_SOURCES) $(call sources_in,test/reference test/support)
 program_objects = $(patsubst %.c,build/$(1)/%.o,$(PROGRAM_SOURCES) $(2))
-compile_program = mkdir -p $(@D) && $(CC) $(PROGRAM_CFLAGS) $(1) -MMD -MP -c -o $@ $<
+compile_program = mkdir -p $(@D) && $(CC) $(PROGRAM_CFLAGS) $(OPENBLAS_CPPFLAGS) $(1) -MMD -MP -c -o $@ $<
 link_program = $(CC) $(1) -o $@ $(filter %.o,$^) $(SOLVER_LIBS)
 
-build/programs.settings: FORCE
+build/programs.settings: FORCE | build/openblas.settings
 	@$(call record,$(CC) $(PROGRAM_CFLAGS) $(SANITIZERS))
 
 build/plain/%.o: %.c build/programs.settings
@@ -22,6 +22,7 @@ AS_VARIABLES = '-DFITTED(name, value)=extern double name'
 build/refit/%.o: %.c build/programs.settings
 	$(call compile_program,$(AS_VARIABLES))
 
+$(foreach kind,plain sanitized refit,$(OPENBLAS_CALLER:%=build/$(kind)/%)): build/openblas.settings
 -include $(shell find build -name '*.d' 2>/dev/null)
 
 build/unit_sanitized: $(call program_objects,sanitized,$(call sources_in,test/unit))

@@ -5,6 +5,17 @@
 
 #include "core/numbers.h"
 
+#ifdef MIQPTW_NO_OPENBLAS
+
+bool products_by_blas(Host *host, const double *a, int n_a, const double *b, int n_b, int length,
+                      double *out)
+{
+    (void)host, (void)a, (void)n_a, (void)b, (void)n_b, (void)length, (void)out;
+    return false;
+}
+
+#else
+
 /* OpenBLAS maps 128 MiB at its first large product, and retries forever if it cannot. */
 #define BLAS_BUFFER_BYTES ((size_t)160 << 20)
 /* Beyond the sizes that its kernels for small matrices take without the buffer. */
@@ -31,7 +42,7 @@ static bool blas_is_ready(Host *host)
 {
     static bool ready;
 
-    /* OPENBLAS_DIR may have named a build with threads, which a backend must not run. */
+    /* The Makefile refuses a build with threads, but a packager may link in another way. */
     if (ready || openblas_get_parallel() != 0)
         return ready;
 
@@ -65,3 +76,5 @@ bool products_by_blas(Host *host, const double *a, int n_a, const double *b, int
     }
     return true;
 }
+
+#endif

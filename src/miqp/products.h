@@ -35,7 +35,7 @@ static inline void products_by_loops(Host *host, const double *a, int n_a, const
     }
 }
 
-/* Returns false, having done nothing, if OpenBLAS cannot be used in this process now. */
+/* Returns false, having done nothing, if this build has no OpenBLAS or cannot use it now. */
 bool products_by_blas(Host *host, const double *a, int n_a, const double *b, int n_b, int length,
                       double *out);
 
