@@ -6,7 +6,7 @@ as_root() {
 }
 
 exit_with_usage() {
-    sed -n 's/^# usage/usage/p' "${project:-.}/scripts/${0##*/}" >&2
+    sed -n '/^# usage/,/^[^#]/s/^# //p' "${project:-.}/scripts/${0##*/}" >&2
     exit 2
 }
 
