@@ -1,6 +1,7 @@
 #include "estimate/structure.h"
 
 #include "estimate/fitted.h"
+#include "estimate/noise/dips.h"
 #include "estimate/seasons/seasons.h"
 
 #define FEWEST_TRIAL_ROWS 20000

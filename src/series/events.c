@@ -16,9 +16,10 @@ static Sighting sighting_at(const void *pointer, int t)
     double season = scale * (baseline - problem_drift_at(problem, t));
     double smoothed = unscaled_reading(problem, fit->smoothing.level[t] + baseline);
     double expected = unscaled_reading(problem, fit->smoothing.expected[t] + baseline);
-    double explained = scaling_variance(&variance->scaling, (smoothed - season) / problem->unit,
-                                        season / problem->unit) *
-                       (variance->by_phase.count ? source->by_phase[t] : 1);
+    double explained =
+        scaling_variance(&variance->model.scaling, (smoothed - season) / problem->unit,
+                         season / problem->unit) *
+        (variance->model.by_phase.count ? source->by_phase[t] : 1);
     double usual_limit = fit->options.threshold * fit->options.noise *
                          (variance->rows ? sqrt((double)variance->rows[t]) : 1);
     RowKind kind = fit->solved_kinds[t];
@@ -40,7 +41,7 @@ static Sighting sighting_at(const void *pointer, int t)
 
 Sightings sightings_of(Host *host, const EsocFit *fit)
 {
-    const PhaseNoise *noise = &fit->problem.variance.by_phase;
+    const PhaseNoise *noise = &fit->problem.variance.model.by_phase;
     int n_phased = noise->count ? fit->n_fitted : 0;
     Source *source = host_alloc(host, 1, sizeof(Source) + n_phased * sizeof(float));
     Clock clock = clock_of(&fit->options.zone);

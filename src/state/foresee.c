@@ -3,47 +3,37 @@
 #include "estimate/noise/wander.h"
 #include "state/tables.h"
 
-#define LEAST_VARIANCE 1e-20
-#define LARGEST_VARIANCE 1e30
-
-/* The baseline, the variance and any dip of each row, as variance_of() puts them together. */
 void foresee_rows(Host *host, const Learnt *learnt, const Series *rows, SeriesProblem *problem)
 {
-    Variance *variance = &problem->variance;
-    const PhaseNoise *phases = &learnt->by_phase;
+    const PhaseNoise *phases = &learnt->noise.by_phase;
     double per_unit = problem_per_unit(problem);
     Clock clock = clock_of(&learnt->options.zone);
-    Foreseen *all = tables_foresee(host, &learnt->tables, problem, rows, 0, problem->timeline.n);
-    int capacity = 0;
+    Foreseen *foreseen =
+        tables_foresee(host, &learnt->tables, problem, rows, 0, problem->timeline.n);
+    Dips dips = {0};
 
     for (int t = 0; t < problem->timeline.n; t++) {
         int64_t when = phases->season.by_time && rows->times ? clock_local(&clock, rows->times[t])
                                                              : problem->before.n_rows + t;
-        Foreseen foreseen = all[t];
         double drift = problem_drift_at(problem, t);
-        double level = learnt->level + drift / per_unit;
-        double season = foreseen.season / per_unit;
-        double own =
-            scaling_variance(&learnt->scaling, level, season) * learnt->regime *
-            (phases->count ? phases->variances[phase_of(phases->season, phases->count, when)] : 1);
+        RowContext row = {
+            .level = learnt->level + drift / per_unit,
+            .season = foreseen[t].season / per_unit,
+            .phase = phases->count > 0 ? phase_of(phases->season, phases->count, when) : 0,
+            .regime = learnt->regime,
+            .jitter = foreseen[t].jitter,
+        };
 
-        problem->baseline[t] = foreseen.season + drift;
-        variance->rows[t] = (float)clamp(greater(own, greater(foreseen.jitter, learnt->least)),
-                                         LEAST_VARIANCE, LARGEST_VARIANCE);
-
-        double share = learnt->dip > 0
-                           ? dip_variance(learnt->dip, learnt->quantum,
-                                          rows->values[t] / learnt->unit, level, season) /
-                                 (square(learnt->dip_unit) * variance->rows[t])
-                           : INFINITY;
-
-        if (share < 1) {
-            HOST_RESERVE(host, variance->dips, capacity, variance->n_dips + 1);
-            variance->dips[variance->n_dips++] = (Dip){t, share};
-        }
+        problem->baseline[t] = foreseen[t].season + drift;
+        problem->variance.rows[t] = row_variance(&learnt->noise, row);
+        dips_consider(host, &dips, &learnt->dips,
+                      &(DipCandidate){t, rows->values[t] / learnt->unit, learnt->quantum, row.level,
+                                      row.season, problem->variance.rows[t]});
         host_work(host, 8);
     }
-    host_free(host, all);
+    problem->variance.dips = dips.list;
+    problem->variance.n_dips = dips.count;
+    host_free(host, foreseen);
 }
 
 /* A ramp may have begun among the settled rows, so the last of those go in front. */

@@ -39,20 +39,20 @@ static void code_options(Codec *codec, EsocOptions *options)
 
 static void code_noise(Codec *codec, Learnt *learnt)
 {
-    CODE_INTEGER(learnt->scaling.exponent, 0, 2);
-    CODE_NUMBER(learnt->scaling.usual, 1e-100, DBL_MAX);
-    CODE_NUMBER(learnt->scaling.quantum, 0, DBL_MAX);
-    CODE_INTEGER(learnt->by_phase.count, 0, MOST_PHASES);
-    if (learnt->by_phase.count > 0)
-        code_season(codec, learnt->has_times, &learnt->by_phase.season);
-    for (int k = 0; k < learnt->by_phase.count; k++)
-        learnt->by_phase.variances[k] =
-            (float)code_number(codec, learnt->by_phase.variances[k], 1e-10, 1e10);
+    CODE_INTEGER(learnt->noise.scaling.exponent, 0, 2);
+    CODE_NUMBER(learnt->noise.scaling.usual, 1e-100, DBL_MAX);
+    CODE_NUMBER(learnt->noise.scaling.quantum, 0, DBL_MAX);
+    CODE_INTEGER(learnt->noise.by_phase.count, 0, MOST_PHASES);
+    if (learnt->noise.by_phase.count > 0)
+        code_season(codec, learnt->has_times, &learnt->noise.by_phase.season);
+    for (int k = 0; k < learnt->noise.by_phase.count; k++)
+        learnt->noise.by_phase.variances[k] =
+            (float)code_number(codec, learnt->noise.by_phase.variances[k], 1e-10, 1e10);
     CODE_NUMBER(learnt->level, -1e200, 1e200);
     CODE_NUMBER(learnt->regime, 0, 1e10);
-    CODE_NUMBER(learnt->least, 0, 1e30);
-    CODE_NUMBER(learnt->dip, 0, 0.99);
-    CODE_NUMBER(learnt->dip_unit, 1e-150, 1e150);
+    CODE_NUMBER(learnt->noise.least, 0, 1e30);
+    CODE_NUMBER(learnt->dips.ordinary, 0, 0.99);
+    CODE_NUMBER(learnt->dips.unit, 1e-150, 1e150);
     CODE_NUMBER(learnt->ramp_noise, 0, LARGEST);
     CODE_NUMBER(learnt->extra_wander, 0, 1e20);
 }

@@ -5,7 +5,7 @@
 #include "state/tables.h"
 
 #define OFFSET_ROWS 31
-#define RESTLESS_ROWS 255
+#define LATEST_ROWS 255
 
 /* The tables are floats, and on an exact pattern their rounding would be flagged. */
 static double variance_of_rounding(const Learnt *learnt)
@@ -19,8 +19,8 @@ static double variance_of_rounding(const Learnt *learnt)
 static double latest_extra_wander(Host *host, const SeriesProblem *problem)
 {
     int n = problem->timeline.n;
-    int count = lesser_int(n, RESTLESS_ROWS);
-    double sample[RESTLESS_ROWS];
+    int count = lesser_int(n, LATEST_ROWS);
+    double sample[LATEST_ROWS];
 
     if (!problem->variance.extra_wander)
         return 0;
@@ -48,14 +48,11 @@ static Learnt learnt_from(Host *host, const EsocFit *fit, const EsocOptions *giv
         .unit = problem->unit,
         .drift = problem->drift,
         .quantum = problem->quantum,
-        .scaling = variance->scaling,
-        .by_phase = variance->by_phase,
+        .noise = variance->model,
+        .dips = variance->dip_model,
         .level = variance->latest_level -
                  (n > 0 ? problem_drift_at(problem, n - 1) / problem_per_unit(problem) : 0),
         .regime = variance->latest_regime,
-        .least = variance->least,
-        .dip = variance->dip,
-        .dip_unit = variance->unit,
         .ramp_noise =
             variance->follows_ramps ? variance->noise.deviation * problem_per_unit(problem) : 0,
         .extra_wander = latest_extra_wander(host, problem),
@@ -68,7 +65,7 @@ static Learnt learnt_from(Host *host, const EsocFit *fit, const EsocOptions *giv
         !esoc_is_printed_model(given))
         learnt_forget_noise(&learnt);
     learnt.tables = tables_learn(host, problem);
-    learnt.least = greater(learnt.least, variance_of_rounding(&learnt));
+    learnt.noise.least = greater(learnt.noise.least, variance_of_rounding(&learnt));
     return learnt;
 }
 

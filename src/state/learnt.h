@@ -24,13 +24,10 @@ typedef struct Learnt {
     double unit;
     double drift;
     double quantum;
-    Scaling scaling;
-    PhaseNoise by_phase;
-    double level;  /* by which the noise scales, without the drift */
-    double regime; /* a variance */
-    double least;  /* variance */
-    double dip;
-    double dip_unit;
+    NoiseModel noise;
+    DipModel dips;
+    double level;        /* by which the noise scales, without the drift */
+    double regime;       /* a variance */
     double ramp_noise;   /* in the model's units; 0 if ramps do not loosen the level */
     double extra_wander; /* of the latest rows */
 
@@ -43,7 +40,7 @@ static inline void learnt_forget_noise(Learnt *learnt)
 {
     learnt->options.noise = DBL_MAX;
     learnt->options.lambda = learnt->options.shift_penalty = NAN;
-    learnt->dip = 0;
+    learnt->dips.ordinary = 0;
 }
 
 #endif

@@ -29,9 +29,7 @@ static SeriesProblem problem_of(Host *host, const Learnt *learnt, const Position
         .drift = learnt->drift,
         .y = HOST_NEW(host, double, n),
         .baseline = HOST_NEW(host, double, n),
-        .variance = {.rows = HOST_NEW(host, float, n),
-                     .scaling = learnt->scaling,
-                     .by_phase = learnt->by_phase},
+        .variance = {.rows = HOST_NEW(host, float, n), .model = learnt->noise},
         .non_negative = learnt->non_negative,
         .before = before_of(learnt, position, &timeline),
     };

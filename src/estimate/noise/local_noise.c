@@ -72,7 +72,7 @@ static int64_t when_of(const Readings *readings, Season season, int k)
                                              : readings->rows[k];
 }
 
-PhaseNoise noise_by_phase(Host *host, const Moves *moves, const Seasons *seasons)
+static PhaseNoise noise_by_phase(Host *host, const Moves *moves, const Seasons *seasons)
 {
     const Readings *readings = moves->readings;
     bool by_day = readings->local && readings->timeline.step <= DAY_MICROSECONDS / 6;
@@ -112,7 +112,7 @@ PhaseNoise noise_by_phase(Host *host, const Moves *moves, const Seasons *seasons
     return noise;
 }
 
-RegimeNoise noise_by_regime(Host *host, const Moves *moves)
+static RegimeNoise noise_by_regime(Host *host, const Moves *moves)
 {
     int n_rows = moves->readings->n_rows;
     int length = (int)clamp((double)n_rows / USUAL_REGIMES, SHORTEST_REGIME, LONGEST_REGIME);
@@ -133,5 +133,70 @@ RegimeNoise noise_by_regime(Host *host, const Moves *moves)
         to_variances(host, peaks, count, false, lesser_int(length, PART_SAMPLE), variances);
 
     host_free(host, peaks);
-    return (RegimeNoise){differs ? count : 0, variances};
+    if (differs)
+        return (RegimeNoise){count, variances};
+    host_free(host, variances);
+    return (RegimeNoise){0, NULL};
+}
+
+static uint8_t *phases_of_rows(Host *host, const Readings *readings, const PhaseNoise *noise)
+{
+    uint8_t *phases = HOST_NEW(host, uint8_t, readings->timeline.n);
+
+    for (int t = 0; t < readings->timeline.n; t++) {
+        phases[t] = (uint8_t)phase_of(noise->season, noise->count,
+                                      noise->season.by_time ? readings->local[t] : t);
+        host_step(host, t);
+    }
+    return phases;
+}
+
+/* Returns rows[n]: variance[n], which may be NULL for ones, times each row's phase and regime. */
+static float *multiplied(Host *host, const Readings *readings, const float *variance,
+                         const LocalNoise *noise)
+{
+    float *rows = HOST_NEW(host, float, readings->timeline.n);
+
+    for (int t = 0, regime = 0; t < readings->timeline.n;) {
+        int next_regime = regime_end(readings, &noise->by_regime, regime);
+        int end = lesser_int(next_regime, t + HOST_WORK_PER_POLL);
+        float factor = (float)regime_variance(&noise->by_regime, regime);
+
+        host_work(host, end - t);
+        for (; t < end; t++)
+            rows[t] = (variance ? variance[t] : 1) *
+                      (noise->phases ? noise->by_phase.variances[noise->phases[t]] : 1) * factor;
+        regime += t == next_regime;
+    }
+    return rows;
+}
+
+LocalNoise local_noise_of(Host *host, const Moves *moves, const Seasons *seasons,
+                          const float *with_jitter)
+{
+    const Readings *readings = moves->readings;
+    Moves under = *moves;
+
+    under.variance = with_jitter;
+
+    LocalNoise noise = {.by_phase = noise_by_phase(host, &under, seasons)};
+
+    if (noise.by_phase.count > 0) {
+        noise.phases = phases_of_rows(host, readings, &noise.by_phase);
+        noise.rows = multiplied(host, readings, moves->variance, &noise);
+    }
+    under.variance = noise.rows ? noise.rows : moves->variance;
+    noise.by_regime = noise_by_regime(host, &under);
+    if (noise.by_regime.count > 0) {
+        host_free(host, noise.rows);
+        noise.rows = multiplied(host, readings, moves->variance, &noise);
+    }
+    return noise;
+}
+
+void local_noise_free(Host *host, const LocalNoise *noise)
+{
+    host_free(host, noise->phases);
+    host_free(host, noise->by_regime.variances);
+    host_free(host, noise->rows);
 }

@@ -1,4 +1,4 @@
-/* Noise that differs by time of day, from one regime to the next, and around a job's start. */
+/* Noise that differs by time of day, and from one regime to the next. */
 #ifndef MIQPTW_ESTIMATE_LOCAL_NOISE_H
 #define MIQPTW_ESTIMATE_LOCAL_NOISE_H
 
@@ -22,21 +22,35 @@ static inline int phase_of(Season season, int count, int64_t when)
     return phase < count ? phase : count - 1;
 }
 
-static inline float phase_variance(const PhaseNoise *noise, const Readings *readings, int t)
-{
-    return noise->variances[phase_of(noise->season, noise->count,
-                                     noise->season.by_time ? readings->local[t] : t)];
-}
-
-/* Over the day if rows are frequent enough to show it, and otherwise the shortest season. */
-PhaseNoise noise_by_phase(Host *host, const Moves *moves, const Seasons *seasons);
-
 /* Variances, as multiples of the usual, in equal blocks of the readings. */
 typedef struct RegimeNoise {
     int count;         /* 0 if they are all alike */
-    double *variances; /* [count]; the caller's to free */
+    double *variances; /* [count] */
 } RegimeNoise;
 
-RegimeNoise noise_by_regime(Host *host, const Moves *moves);
+static inline double regime_variance(const RegimeNoise *noise, int regime)
+{
+    return noise->count > 0 ? noise->variances[regime] : 1;
+}
+
+/* The row after a regime's last. */
+static inline int regime_end(const Readings *readings, const RegimeNoise *noise, int regime)
+{
+    return regime + 1 < noise->count
+               ? readings->rows[(int64_t)(regime + 1) * readings->n_rows / noise->count]
+               : readings->timeline.n;
+}
+
+typedef struct LocalNoise {
+    PhaseNoise by_phase;
+    uint8_t *phases; /* [n] each row's, or NULL if they are all alike */
+    RegimeNoise by_regime;
+    float *rows; /* [n] the moves' variance times both of these; NULL if neither differs */
+} LocalNoise;
+
+/* Phases are measured under with_jitter[n], which may be NULL, in place of the moves' variance. */
+LocalNoise local_noise_of(Host *host, const Moves *moves, const Seasons *seasons,
+                          const float *with_jitter);
+void local_noise_free(Host *host, const LocalNoise *noise);
 
 #endif

@@ -4,6 +4,9 @@
 
 #include "estimate/parts.h"
 
+/* In deviations. Normal noise hardly gets there, and spikes should not count. */
+#define BULK 4.5
+
 /* In the readings' unit, where the variance is 1. */
 typedef struct Noise {
     double deviation; /* reads the tail, if that is heavy; above 0 */
@@ -16,10 +19,5 @@ Noise noise_of_sizes(Host *host, const double *sizes, int count);
 
 /* variance[n] may be NULL. */
 Noise noise_of(Host *host, const Parts *parts, const float *variance);
-
-/*
- * How far a flag must lie out to count beside the series' own events, or 0.
- */
-double noise_margin(Host *host, const Parts *parts, const Noise *errors, const float *variance);
 
 #endif

@@ -4,17 +4,8 @@
 #include "estimate/fitted.h"
 
 #define SIZE_SAMPLE 127
-#define DIP_BLOCKS 5
-#define DIP_SAMPLE 32768
-#define FEWEST_FOR_DIPS 20
-/* Falls below this ratio do not excuse each other, as long as they are rare. */
-#define COLLAPSE 0.01
-#define RARE_SHARE 0.01
-#define LEAST_DIP 0.1
-#define GREATEST_DIP 0.9
 
-/* Among the rows that expect more than nothing. */
-static double usual_size(Host *host, const Parts *parts)
+double usual_size(Host *host, const Parts *parts)
 {
     const Readings *readings = parts->moves.readings;
     double sample[SIZE_SAMPLE];
@@ -73,41 +64,4 @@ ScalingFit scaling_fit(Host *host, const Parts *parts, double slope, const Yards
 
     return (ScalingFit){second + DETAIL_TOLL * readings->n_rows < first ? in_proportion : as_counts,
                         lesser(first, second)};
-}
-
-double ordinary_dip(Host *host, const Parts *parts)
-{
-    const Readings *readings = parts->moves.readings;
-    int count = lesser_int(readings->n_rows, DIP_SAMPLE);
-    double lowest[DIP_BLOCKS];
-    int n_collapses = 0;
-
-    if (count < FEWEST_FOR_DIPS)
-        return 0;
-
-    double usual = usual_size(host, parts);
-
-    for (int64_t block = 0; block < DIP_BLOCKS; block++) {
-        int first = (int)(block * readings->n_rows / DIP_BLOCKS);
-
-        lowest[block] = 1;
-        for (int k = first; k < first + count / DIP_BLOCKS; k++) {
-            int t = readings->rows[k];
-            double level = parts->levels.lasting[k / GROUP];
-            double size = level + season_at(parts, t);
-
-            n_collapses += level < COLLAPSE * usual;
-            if (!(size > greater(LEAST_SHARE * level, 0) && readings->y[t] < lowest[block] * size))
-                continue;
-            if (readings->y[t] < COLLAPSE * size)
-                n_collapses++;
-            else
-                lowest[block] = readings->y[t] / size;
-        }
-        host_work(host, count / DIP_BLOCKS);
-    }
-
-    double dip = select_median(host, lowest, DIP_BLOCKS);
-
-    return dip > LEAST_DIP && n_collapses <= 1 + RARE_SHARE * count ? lesser(dip, GREATEST_DIP) : 0;
 }

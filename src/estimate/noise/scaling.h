@@ -8,9 +8,6 @@
 
 /* A season's errors remain where it takes all of the level, so the noise never falls below this. */
 #define LEAST_SHARE 0.3
-/* A ratio of dip^5 scores the default threshold of 6. */
-#define SCORE_PER_DIP 1.2
-#define DEEPEST_RATIO 1e-8
 
 /* The noise's variance is (size / usual)^exponent, where the size is about the expected reading. */
 typedef struct Scaling {
@@ -44,26 +41,7 @@ double misfit_under(Host *host, const Parts *parts, double slope, const Yardstic
 /* The better of the two exponents above 0. */
 ScalingFit scaling_fit(Host *host, const Parts *parts, double slope, const Yardstick *yardstick);
 
-/*
- * The share of the expected reading to which the series ordinarily dips, or 0 if it comes near
- * zero. A fall to its fifth power is an outlier, even if the noise is wide enough to reach zero.
- */
-double ordinary_dip(Host *host, const Parts *parts);
-
-/*
- * The unit of the threshold, squared, in which a reading's distance from what was expected scores
- * as its ratio to that does. INFINITY for one that is no deep dip.
- */
-static inline double dip_variance(double dip, double quantum, double y, double level, double season)
-{
-    double size = level + season;
-
-    if (!(y < lesser(square(dip), 0.5) * size && size > LEAST_SHARE * level && size > 0))
-        return INFINITY;
-
-    double ratio = greater(greater(y, quantum / 2) / size, DEEPEST_RATIO);
-
-    return ratio < 1 ? square((size - y) * log(dip) / (SCORE_PER_DIP * log(ratio))) : INFINITY;
-}
+/* The median size among the rows that expect more than nothing. */
+double usual_size(Host *host, const Parts *parts);
 
 #endif

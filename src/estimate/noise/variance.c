@@ -1,83 +1,31 @@
 #include "estimate/noise/variance.h"
 
-#include "estimate/fitted.h"
-#include "estimate/seasons/jitter.h"
+#include <string.h>
+
+#include "estimate/noise/margin.h"
 #include "estimate/noise/slope.h"
 #include "estimate/noise/wander.h"
+#include "estimate/seasons/jitter.h"
 
 /* The noise of n readings may be understated by this over n. */
 #define FEW_ROWS 4
 /* A slope then adapts within some tens of rows. A stiffer one leaves many more candidates. */
 #define LEAST_SLOPE_WANDER 1e-5
 
-static float *or_ones(Host *host, float *variance, int n)
-{
-    if (variance)
-        return variance;
-    variance = HOST_NEW(host, float, n);
-    for (int t = 0; t < n; t++) {
-        variance[t] = 1;
-        host_step(host, t);
-    }
-    return variance;
-}
+/* The noise, and the trial of a slope, once the differences between rows are allowed for. */
+typedef struct Measured {
+    LocalNoise local;
+    Noise noise;
+    SlopeTrial trial;
+} Measured;
 
-static float *by_level(Host *host, const Parts *parts, const Scaling *scaling)
-{
-    const Readings *readings = parts->moves.readings;
-    float *variance = HOST_NEW(host, float, readings->timeline.n);
-
-    for (int group = 0, t = 0; group < parts->levels.count; group++)
-        for (int end = group_end(readings, &parts->levels, group); t < end; t++) {
-            variance[t] =
-                (float)scaling_variance(scaling, parts->levels.lasting[group], season_at(parts, t));
-            host_step(host, t);
-        }
-    return variance;
-}
-
-static void apply_phases(Host *host, const Readings *readings, const PhaseNoise *noise,
-                         float *variance)
-{
-    for (int t = 0; t < readings->timeline.n; t++) {
-        variance[t] *= phase_variance(noise, readings, t);
-        host_step(host, t);
-    }
-}
-
-static void apply_regimes(Host *host, const Readings *readings, RegimeNoise noise, float *variance)
-{
-    for (int64_t k = 0, t = 0; k < noise.count; k++) {
-        int end = k + 1 < noise.count ? readings->rows[(k + 1) * readings->n_rows / noise.count]
-                                      : readings->timeline.n;
-
-        for (; t < end; t++) {
-            variance[t] *= (float)noise.variances[k];
-            host_step(host, t);
-        }
-    }
-}
-
-static void find_dips(Host *host, const Parts *parts, Variance *variance)
-{
-    const Readings *readings = parts->moves.readings;
-    int capacity = 0;
-
-    variance->dip = ordinary_dip(host, parts);
-    for (int k = 0; variance->dip > 0 && k < readings->n_rows; k++) {
-        int t = readings->rows[k];
-        double level = parts->levels.lasting[k / GROUP];
-        double share = dip_variance(variance->dip, readings->quantum, readings->y[t], level,
-                                    season_at(parts, t)) /
-                       (square(variance->unit) * variance->rows[t]);
-
-        if (share < 1) {
-            HOST_RESERVE(host, variance->dips, capacity, variance->n_dips + 1);
-            variance->dips[variance->n_dips++] = (Dip){t, share};
-        }
-        host_step(host, k);
-    }
-}
+/* How the level moves, and the errors one step ahead that this leaves. */
+typedef struct Dynamics {
+    double wander;
+    double slope_wander;
+    Noise errors;
+    bool follows_curves; /* by its slope alone */
+} Dynamics;
 
 /* Returns a[n] raised to factor * b[n], or NULL if b is. `a` may be NULL for ones. */
 static float *greater_of(Host *host, const float *a, double factor, const float *b, int n)
@@ -85,159 +33,191 @@ static float *greater_of(Host *host, const float *a, double factor, const float 
     float *both = b ? HOST_NEW(host, float, n) : NULL;
 
     for (int t = 0; b && t < n; t++) {
-        both[t] = (float)clamp(factor * b[t], a ? a[t] : 1, 1e30);
+        both[t] = (float)clamp(factor * b[t], a ? a[t] : 1, LARGEST_VARIANCE);
         host_step(host, t);
     }
     return both;
 }
 
 /* Jitter is known first, so that it does not pass for the noise of its whole hour. */
-static void add_phases_and_regimes(Host *host, Moves moves, const Seasons *seasons,
-                                   const Jitter *jitter, Variance *variance)
+static Measured measure_locally(Host *host, const Parts *parts, const Seasons *seasons,
+                                const float *by_size, const Jitter *jitter, Measured pooled)
 {
-    const Readings *readings = moves.readings;
-    int n = readings->timeline.n;
-    float *with_jitter = greater_of(host, variance->rows, 1, jitter->rows, n);
+    Moves moves = moves_under(parts, by_size);
+    float *with_jitter = greater_of(host, by_size, 1, jitter->rows, moves.readings->timeline.n);
+    double *straight = pooled.trial.is_better ? slope_straighten(host, &moves) : NULL;
 
-    moves.variance = with_jitter ? with_jitter : variance->rows;
-    variance->by_phase = noise_by_phase(host, &moves, seasons);
+    moves.rest = straight ? straight : moves.rest;
+
+    LocalNoise local = local_noise_of(host, &moves, seasons, with_jitter ? with_jitter : by_size);
+
+    host_free(host, straight);
     host_free(host, with_jitter);
-    if (variance->by_phase.count > 0) {
-        variance->rows = or_ones(host, variance->rows, n);
-        apply_phases(host, readings, &variance->by_phase, variance->rows);
-    }
-    moves.variance = variance->rows;
+    if (!local.rows)
+        return pooled;
 
-    RegimeNoise regimes = noise_by_regime(host, &moves);
+    Noise noise = noise_of(host, parts, local.rows);
 
-    if (regimes.count > 0) {
-        variance->rows = or_ones(host, variance->rows, n);
-        apply_regimes(host, readings, regimes, variance->rows);
-        variance->latest_regime = regimes.variances[regimes.count - 1];
-    }
-    host_free(host, regimes.variances);
-    variance->is_local = variance->by_phase.count > 0 || regimes.count > 0;
+    return (Measured){local, noise,
+                      pooled.trial.is_better ? slope_trial(host, parts, &noise, local.rows)
+                                             : pooled.trial};
 }
 
-static void add_jitter(Host *host, const Jitter *jitter, int n, double deviation,
-                       Variance *variance)
+static Measured measure(Host *host, const Parts *parts, const Seasons *seasons,
+                        const float *by_size, const Jitter *jitter, NoiseChoices asked)
 {
-    float *without = variance->rows;
+    Noise noise = noise_of(host, parts, by_size);
+    Measured pooled = {.noise = noise,
+                       .trial = asked.slope == SWITCH_OFF
+                                    ? (SlopeTrial){0}
+                                    : slope_trial(host, parts, &noise, by_size)};
 
-    variance->rows =
-        greater_of(host, without, square(jitter->deviation / deviation), jitter->rows, n);
-    variance->is_local = true;
-    for (int k = 0; k < MAX_SEASONS; k++)
-        variance->jitter[k] = jitter->latest[k];
-    variance->per_jitter = 1 / square(deviation);
-    host_free(host, without);
+    if (!asked.local)
+        return pooled;
+
+    Measured measured = measure_locally(host, parts, seasons, by_size, jitter, pooled);
+
+    if (asked.slope == SWITCH_ON || measured.trial.is_better == pooled.trial.is_better)
+        return measured;
+    /* The local noise was measured for a slope that is not used after all. */
+    local_noise_free(host, &measured.local);
+    return measure_locally(host, parts, seasons, by_size, jitter, (Measured){.noise = noise});
 }
 
-/* A flag must clear both the local noise and the margin, so the one does not multiply the other. */
-static void add_margin(Host *host, const Parts *parts, const Noise *errors, Variance *variance)
+static Dynamics dynamics_of(Host *host, const Parts *parts, const Measured *measured,
+                            const float *variance, Switch slope)
+{
+    const SlopeTrial *trial = &measured->trial;
+    double wander = wander_of(host, parts, &measured->noise, variance);
+    Noise errors = measured->noise;
+
+    errors.deviation *= error_over_noise(wander);
+    if (!trial->is_better) {
+        /* A slope that is asked for in vain moves the level little more than it wanders. */
+        double idle = greater(lesser(trial->slope_wander, square(wander / 4)), LEAST_SLOPE_WANDER);
+
+        return (Dynamics){wander, slope == SWITCH_ON ? idle : 0, errors, false};
+    }
+
+    /* Heavy tails are sharp turns as large as a curve's moves, and seasons' seams come close. */
+    double sharpness = greater(trial->errors.heaviness, parts->seasons ? 0.5 : 0);
+    Noise with_slope = trial->errors;
+
+    with_slope.deviation *= pow(greater(errors.deviation / with_slope.deviation, 1), sharpness);
+    return (Dynamics){trial->wander, trial->slope_wander, with_slope, sharpness < 0.5};
+}
+
+/* The phases and regimes that were measured, and jitter, with the factors that take each to rows.
+ */
+typedef struct RowSources {
+    const LocalNoise *local;
+    double per_regime;
+    const float *jitter; /* [n] or NULL */
+    double per_jitter;
+} RowSources;
+
+static float *rows_of(Host *host, const Parts *parts, NoiseModel model, RowSources sources)
 {
     const Readings *readings = parts->moves.readings;
-    double error = errors->deviation;
-    double by_noise = error * (1 + (double)FEW_ROWS / greater_int(readings->n_rows, 1));
-    double by_margin = noise_margin(host, parts, errors, variance->rows) / DEFAULT_THRESHOLD;
+    const LocalNoise *local = sources.local;
+    float *rows = HOST_NEW(host, float, readings->timeline.n);
+    bool scales = model.scaling.exponent > 0;
 
-    variance->unit = greater(by_noise, by_margin);
-    variance->least = square(by_margin / variance->unit);
+    for (int t = 0, regime = 0, group = 0; t < readings->timeline.n;) {
+        int next_regime = regime_end(readings, &local->by_regime, regime);
+        int next_group = scales ? group_end(readings, &parts->levels, group) : next_regime;
+        int end = lesser_int(lesser_int(next_regime, next_group), t + HOST_WORK_PER_POLL);
+        RowContext row = {.level = parts->levels.lasting[group],
+                          .regime =
+                              sources.per_regime * regime_variance(&local->by_regime, regime)};
 
-    double factor = square(by_noise / variance->unit);
-
-    variance->latest_regime *= factor;
-    variance->per_jitter *= factor;
-    for (int t = 0; variance->rows && by_margin > 0 && t < readings->timeline.n; t++) {
-        variance->rows[t] = (float)greater(variance->rows[t] * factor, variance->least);
-        host_step(host, t);
+        host_work(host, end - t);
+        for (; t < end; t++) {
+            row.season = scales ? season_at(parts, t) : 0;
+            row.phase = model.by_phase.count > 0 ? local->phases[t] : 0;
+            row.jitter = sources.jitter ? sources.per_jitter * sources.jitter[t] : 0;
+            rows[t] = row_variance(&model, row);
+        }
+        regime += t == next_regime;
+        group += scales && t == next_group;
     }
+    return rows;
 }
 
-/* From 0 to 1. Heavy tails are sharp turns as large as a curve's moves, and seams come close. */
-static double sharpness(const Parts *parts, const Noise *errors)
+/* The least that the threshold's unit can be, whatever a row's noise. */
+static double unit_by_margin(Host *host, const Parts *parts, const Noise *errors,
+                             const float *variance, const float *jitter, double per_jitter)
 {
-    return greater(errors->heaviness, parts->seasons ? 0.5 : 0);
-}
+    if (errors->heaviness == 0)
+        return 0;
 
-/* Sets the wander of the level and of any slope, and returns the errors one step ahead. */
-static Noise add_wander(Host *host, const Parts *parts, Switch slope, SlopeTrial trial,
-                        Variance *variance)
-{
-    Noise errors = variance->noise;
+    float *with_jitter =
+        greater_of(host, variance, per_jitter, jitter, parts->moves.readings->timeline.n);
+    double margin = margin_of(host, parts, errors, with_jitter ? with_jitter : variance);
 
-    variance->wander = wander_of(host, parts, &variance->noise, variance->rows);
-    errors.deviation *= error_over_noise(variance->wander);
-    if (trial.is_better) {
-        variance->wander = trial.wander;
-        variance->slope_wander = trial.slope_wander;
-        trial.errors.deviation *= pow(greater(errors.deviation / trial.errors.deviation, 1),
-                                      sharpness(parts, &trial.errors));
-        return trial.errors;
-    }
-    /* A slope that is asked for, and does not help, moves the level little more than it wanders. */
-    if (slope == SWITCH_ON)
-        variance->slope_wander =
-            greater(lesser(trial.slope_wander, square(variance->wander / 4)), LEAST_SLOPE_WANDER);
-    return errors;
+    host_free(host, with_jitter);
+    return margin / DEFAULT_THRESHOLD;
 }
 
 Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Scaling scaling,
                      NoiseChoices asked)
 {
-    bool local = asked.local;
-    Switch slope = asked.slope;
-    Variance variance = {.scaling = scaling,
-                         .latest_level = parts->levels.lasting[parts->levels.count - 1],
-                         .latest_regime = 1};
+    bool scales = scaling.exponent > 0;
+    float *by_size =
+        scales ? rows_of(host, parts, (NoiseModel){.scaling = scaling},
+                         (RowSources){.local = &(LocalNoise){.rows = NULL}, .per_regime = 1})
+               : NULL;
+    Jitter jitter = asked.local ? jitter_of(host, parts, seasons, by_size) : (Jitter){0};
+    Measured measured = measure(host, parts, seasons, by_size, &jitter, asked);
+    const LocalNoise *local = &measured.local;
+    const float *relative = local->rows ? local->rows : by_size;
+    Dynamics dynamics = dynamics_of(host, parts, &measured, relative, asked.slope);
 
-    if (scaling.exponent > 0)
-        variance.rows = by_level(host, parts, &scaling);
-    variance.noise = noise_of(host, parts, variance.rows);
+    /* A flag must clear the noise, the jitter and the margin, so none multiplies another. */
+    double error = dynamics.errors.deviation;
+    double per_jitter = 1 / square(lesser(error, measured.noise.deviation));
+    double by_noise =
+        error * (1 + (double)FEW_ROWS / greater_int(parts->moves.readings->n_rows, 1));
+    double by_margin = unit_by_margin(host, parts, &dynamics.errors, relative, jitter.rows,
+                                      per_jitter * square(jitter.deviation));
+    double unit = greater(by_noise, by_margin);
+    double to_unit = square(by_noise / unit);
 
-    SlopeTrial trial = slope == SWITCH_OFF
-                           ? (SlopeTrial){0}
-                           : slope_trial(host, parts, &variance.noise, variance.rows);
-    bool was_better = trial.is_better;
-    Jitter jitter = local ? jitter_of(host, parts, seasons, variance.rows) : (Jitter){0};
+    NoiseModel model = {scaling, local->by_phase, square(by_margin / unit)};
+    bool is_local = local->rows || jitter.rows;
+    RowSources sources = {local, to_unit, jitter.rows,
+                          to_unit * per_jitter * square(jitter.deviation)};
 
-    variance.daily_jitter = jitter.is_daily;
-    if (local) {
-        Moves moves = parts->moves;
-        double *straight = trial.is_better ? slope_straighten(host, &moves) : NULL;
+    host_free(host, by_size);
 
-        moves.rest = straight ? straight : moves.rest;
-        add_phases_and_regimes(host, moves, seasons, &jitter, &variance);
-        host_free(host, straight);
-    }
-    if (variance.is_local) {
-        variance.noise = noise_of(host, parts, variance.rows);
-        if (trial.is_better)
-            trial = slope_trial(host, parts, &variance.noise, variance.rows);
-    }
-    /* The local noise was measured for a slope that is not used after all. */
-    if (was_better && !trial.is_better && slope == SWITCH_FROM_DATA) {
-        jitter_free(host, &jitter);
-        host_free(host, variance.rows);
-        return variance_of(host, parts, seasons, scaling, (NoiseChoices){local, SWITCH_OFF});
-    }
+    float *rows = scales || is_local ? rows_of(host, parts, model, sources) : NULL;
+    bool follows_ramps = asked.local && measured.noise.core > 0 && !dynamics.follows_curves;
+    float *extra_wander =
+        follows_ramps ? local_wander(host, parts, &measured.noise, rows, dynamics.wander) : NULL;
+    DipModel dip_model = {scales ? ordinary_dip(host, parts) : 0, unit};
+    Dips dips = dips_of(host, parts, &dip_model, rows);
+    Variance variance = {
+        .noise = measured.noise,
+        .unit = unit,
+        .wander = dynamics.wander,
+        .slope_wander = dynamics.slope_wander,
+        .rows = rows,
+        .extra_wander = extra_wander,
+        .dips = dips.list,
+        .n_dips = dips.count,
+        .model = model,
+        .dip_model = dip_model,
+        .latest_regime = to_unit * regime_variance(&local->by_regime, local->by_regime.count - 1),
+        .latest_level = parts->levels.lasting[parts->levels.count - 1],
+        .per_jitter = to_unit * per_jitter,
+        .follows_ramps = follows_ramps,
+        .is_local = is_local || extra_wander,
+        .daily_jitter = jitter.is_daily,
+    };
 
-    Noise errors = add_wander(host, parts, slope, trial, &variance);
-
-    if (jitter.rows)
-        add_jitter(host, &jitter, parts->moves.readings->timeline.n,
-                   lesser(errors.deviation, variance.noise.deviation), &variance);
+    memcpy(variance.jitter, jitter.latest, sizeof(variance.jitter));
     host_free(host, jitter.rows);
-    add_margin(host, parts, &errors, &variance);
-    /* A slope that leaves normal errors follows every curve by itself. */
-    variance.follows_ramps =
-        local && variance.noise.core > 0 && (!trial.is_better || sharpness(parts, &errors) >= 0.5);
-    if (variance.follows_ramps)
-        variance.extra_wander =
-            local_wander(host, parts, &variance.noise, variance.rows, variance.wander);
-    variance.is_local |= variance.extra_wander != NULL;
-    if (scaling.exponent > 0)
-        find_dips(host, parts, &variance);
+    local_noise_free(host, local);
     return variance;
 }
 

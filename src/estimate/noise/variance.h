@@ -1,22 +1,14 @@
-/*
- * Each row's noise and wander, from the level, the time of day, the regime and the seasons' jitter.
- */
+/* Each row's noise and wander: the stages of this folder, put together. */
 #ifndef MIQPTW_ESTIMATE_VARIANCE_H
 #define MIQPTW_ESTIMATE_VARIANCE_H
 
-#include "estimate/noise/local_noise.h"
+#include "estimate/noise/dips.h"
+#include "estimate/noise/model.h"
 #include "estimate/noise/noise.h"
-#include "estimate/noise/scaling.h"
 #include "estimate/switch.h"
 
 /* An outlier lies this many units out, unless the caller says otherwise. */
 #define DEFAULT_THRESHOLD 6
-
-/* A reading so near zero that setting it aside costs only this share of the usual. */
-typedef struct Dip {
-    int row;
-    double share;
-} Dip;
 
 /* Sizes are in the readings' unit. */
 typedef struct Variance {
@@ -29,18 +21,14 @@ typedef struct Variance {
     Dip *dips;
     int n_dips;
 
-    /* A row's variance is the product of these three, and `least` at least. */
-    Scaling scaling;
-    PhaseNoise by_phase;
+    /* What later rows need. */
+    NoiseModel model;
+    DipModel dip_model;
     double latest_regime;
-    double least;
-    double latest_level; /* by which it scales, after the last row */
-    /*
-     * It is also per_jitter times the square of any of these, each [n_bins] of a season, or NULL.
-     */
+    double latest_level;
+    /* A row's jitter is per_jitter times the square of these, each [n_bins] of a season or NULL. */
     double *jitter[MAX_SEASONS];
     double per_jitter;
-    double dip; /* see ordinary_dip() */
 
     bool follows_ramps;
     bool is_local;     /* whether anything but the scaling has a say */
