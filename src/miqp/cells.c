@@ -8,14 +8,13 @@
 #include <math.h>
 
 #include "core/numbers.h"
+#include "miqp/tolerances.h"
 
 #define PIECE_SIZE 6
 #define MOST_SPLITS 40
 #define MOST_CORNERS 24
 /* A polygon that clipping has shrunk to this share is clipped again before it is halved. */
 #define GOOD_SHRINKAGE 0.6
-/* An ellipse thinner than this cannot be mapped without losing its digits. */
-#define LEAST_ROUNDNESS 1e-10
 
 typedef struct Point {
     double x;

@@ -240,3 +240,8 @@ double dp_objective(const Dp *dp)
 {
     return (double)(dp->objective + dp->screened.settled_cost);
 }
+
+double dp_lost_in_ties(const Dp *dp)
+{
+    return dp->pruner.lost;
+}

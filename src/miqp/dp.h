@@ -25,4 +25,7 @@ double dp_work_of_next_joins(const Dp *dp);
 /* The scaled objective, once all nodes are taken. */
 double dp_objective(const Dp *dp);
 
+/* The most by which wide ties can have raised it. */
+double dp_lost_in_ties(const Dp *dp);
+
 #endif

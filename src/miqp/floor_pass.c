@@ -3,8 +3,6 @@
 #include <string.h>
 
 #define BLOCK_STEPS 32
-/* Pieces that differ by this share are the same but for rounding. */
-#define SAME_PIECE 1e-13
 #define LEAST_TRACE_LIMIT (1 << 20)
 
 /* A block ends at a root, and at a step that prunes once it has enough steps below it. */

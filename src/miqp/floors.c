@@ -14,8 +14,6 @@
 #define BEAM_SPACING 4
 #define BEAM_ROOM 30
 #define BEAM_HEIGHT_IN_LAMBDAS 10
-/* A share of the objective's parts within which a proof has to hold. */
-#define RESOLUTION 1e-9
 
 /* What a floor that was taken asks of the steps around it. */
 typedef struct Demand {
@@ -181,7 +179,7 @@ static bool finish_pass(Floors *floors)
     double cost = sum_up_pass(floors);
     double doubt = greater(price.doubt, incumbent->price.doubt) +
                    incumbent->problem->tie * floors->plan.n_steps;
-    double resolution = RESOLUTION * (incumbent->price.parts + floors->least_lambda);
+    double resolution = FLOORS_RESOLUTION * (incumbent->price.cost + floors->least_lambda);
 
     /* An exact pass has found a real point, and no bound can be above one. */
     double error = greater(is_exact ? price.cost - cost : 0, cost - incumbent->price.cost);

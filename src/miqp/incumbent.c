@@ -4,8 +4,6 @@
 
 #include "miqp/factor.h"
 
-/* A share of the terms that cancel in a cost. */
-#define ROUNDING 1e-15
 /* Each round factorises once, and nearly all of the gain comes in the first few. */
 #define MOST_ROUNDS 12
 
@@ -27,7 +25,6 @@ static Price price_of(Host *host, const Incumbent *incumbent, const bool *on, co
                    ((long double)x[tree->separator[k]] - centre[tree->separator[k]]);
         cost += row * u + lambda;
         price.doubt += ROUNDING * (fabs((double)u) * (fabs((double)u) + fabs(x[node])) + lambda);
-        price.parts += lambda - problem->variables[node].c * x[node];
         host_work(host, 2 + separator_size(tree, node));
     }
     price.cost = (double)cost;
@@ -37,7 +34,7 @@ static Price price_of(Host *host, const Incumbent *incumbent, const bool *on, co
 /* Also leaves the solution for on[n] in x[n]. */
 static Price offer(Host *host, Incumbent *incumbent, const bool *on, double *x)
 {
-    factor_solve(host, incumbent->problem, on, 0, x);
+    factor_solve(host, incumbent->problem, on, NO_SHIFT, x);
 
     Price price = price_of(host, incumbent, on, x);
 
@@ -53,7 +50,7 @@ Incumbent incumbent_create(Host *host, const Problem *problem, double *centre, b
     int n = problem->tree.n;
     Incumbent incumbent = {.problem = problem, .centre = centre, .on = on};
 
-    factor_solve(host, problem, NULL, 0, incumbent.centre);
+    factor_solve(host, problem, NULL, NO_SHIFT, incumbent.centre);
     for (int node = 0; node < n; node++) {
         on[node] = true;
         host_step(host, node);

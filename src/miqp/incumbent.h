@@ -12,7 +12,6 @@
 typedef struct Price {
     double cost;
     double doubt; /* what rounding may do to a search near this point */
-    double parts; /* x'Qx and the lambdas: the scale of the objective */
 } Price;
 
 typedef struct Incumbent {

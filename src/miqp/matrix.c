@@ -4,9 +4,7 @@
 #include <stdbool.h>
 
 #include "core/numbers.h"
-
-/* Two triangles that were summed in different orders differ by less than this. */
-#define SYMMETRY_TOLERANCE 1e-12
+#include "miqp/tolerances.h"
 
 /* Entries on either side of the diagonal, grouped by their higher index. */
 typedef struct Groups {

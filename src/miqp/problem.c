@@ -1,18 +1,9 @@
 #include "miqp/problem.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "miqp/factor.h"
-
-/* Rounding can leave a singular matrix with positive pivots, but not once this is taken off. */
-#define LEAST_EIGENVALUE 1e-12
-/* Elimination is exact for a gradient that is wrong by far less than this share of its terms. */
-#define ROUNDING 1e-11
-/* Keeps every region wider than a point, and its square above 0. */
-#define LEAST_ROUNDING 1e-120
-/* Costs round at 1e-14 of their terms, which are squares of a bag's largest values. */
-#define BLUR 3e-7
-#define TIE_IN_LAMBDAS 1e-12
 
 static void scale(Host *host, Problem *problem, const Matrix *matrix, const double *c,
                   const double *lambda)
@@ -45,7 +36,9 @@ static void scale(Host *host, Problem *problem, const Matrix *matrix, const doub
         Variable *variable = &problem->variables[node];
 
         variable->c *= unit;
-        variable->lambda = greater(variable->lambda, 0) * unit * unit;
+        /* A lambda that underflowed would make its variable free. */
+        variable->lambda =
+            variable->lambda > 0 ? greater(variable->lambda * unit * unit, DBL_MIN) : 0;
         for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
             tree->coupling[k] = tree->coupling[k] / roots[node] / roots[tree->separator[k]];
         host_step(host, node);
@@ -58,32 +51,39 @@ static void allow_for_rounding(Host *host, Problem *problem, const double *x)
 {
     const Tree *tree = &problem->tree;
     Variable *variables = problem->variables;
+    double blur = sqrt(COST_SAFETY);
 
+    for (int node = 0; node < tree->n; node++) {
+        variables[node].rounding = sqrt(LEAST_COST);
+        variables[node].blur = 0;
+        host_step(host, node);
+    }
     for (int node = 0; node < tree->n; node++) {
         double largest = fabs(x[node]) + fabs(variables[node].c);
 
-        variables[node].rounding += ROUNDING * largest + LEAST_ROUNDING;
+        variables[node].rounding += GRADIENT_SAFETY * largest;
         for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++) {
             int other = tree->separator[k];
-            double weight = ROUNDING * fabs(tree->coupling[k]);
+            double weight = GRADIENT_SAFETY * fabs(tree->coupling[k]);
 
             variables[node].rounding += weight * fabs(x[other]);
             variables[other].rounding += weight * fabs(x[node]);
             largest = greater(largest, fabs(x[other]));
         }
-        variables[node].blur = greater(variables[node].blur, BLUR * largest);
+        variables[node].blur = greater(variables[node].blur, blur * largest);
         for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++) {
             Variable *other = &variables[tree->separator[k]];
 
-            other->blur = greater(other->blur, BLUR * largest);
+            other->blur = greater(other->blur, blur * largest);
         }
         host_step(host, node);
     }
 }
 
 /*
- * An optimum is no dearer than everything on or everything off, so g' Q^-1 g is at most both
- * 2 sum(lambda) and c' Q^-1 c. By Cauchy and Schwarz its root bounds every pull and gradient.
+ * An optimum is no dearer than everything on or everything off, so g' Q^-1 g is at most
+ * 2 sum(lambda), c' Q^-1 c and twice the stake. By Cauchy and Schwarz its root bounds every pull
+ * and gradient.
  */
 static void bound_gradients(Host *host, Problem *problem, const double *x)
 {
@@ -91,6 +91,7 @@ static void bound_gradients(Host *host, Problem *problem, const double *x)
     double energy = 0;
     double total_lambda = 0;
     double least_lambda = INFINITY;
+    double most_lambda = 0;
     double most_rounding = 0;
 
     for (int node = 0; node < n; node++) {
@@ -99,7 +100,7 @@ static void bound_gradients(Host *host, Problem *problem, const double *x)
         host_step(host, node);
     }
 
-    double steepest = 1.01 * sqrt(clamp(energy, 0, 2 * total_lambda));
+    double steepest = 1.01 * sqrt(clamp(energy, 0, 2 * lesser(total_lambda, problem->stake)));
 
     for (int node = 0; node < n; node++) {
         Variable *variable = &problem->variables[node];
@@ -109,29 +110,64 @@ static void bound_gradients(Host *host, Problem *problem, const double *x)
         variable->threshold = sqrt(2 * variable->lambda);
         variable->leeway = lesser(variable->threshold, steepest) + variable->rounding;
         most_rounding = greater(most_rounding, variable->rounding);
+        most_lambda = greater(most_lambda, variable->lambda);
         if (variable->lambda > 0)
             least_lambda = lesser(least_lambda, variable->lambda);
         host_step(host, node);
     }
     problem->most_pull = steepest + 1e6 * most_rounding;
-    problem->tie = isinf(least_lambda) ? 0 : TIE_IN_LAMBDAS * least_lambda;
+    problem->least_lambda = least_lambda;
+    least_lambda = lesser(least_lambda, most_lambda);
+    problem->tie = TIE_IN_LAMBDAS * least_lambda;
+    problem->widest_tie = WIDEST_TIE_IN_LAMBDAS * least_lambda + TIE_IN_LAMBDAS * most_lambda;
+}
+
+Rounding problem_rounding(Host *host, const Problem *problem, const double *x)
+{
+    const Tree *tree = &problem->tree;
+    Rounding rounding = {0};
+
+    for (int node = 0; node < tree->n; node++) {
+        const Variable *variable = &problem->variables[node];
+        double row = fabs(x[node]) + fabs(variable->c);
+
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
+            row += fabs(tree->coupling[k] * x[tree->separator[k]]);
+
+        double own = ROUNDING * (row * fabs(x[node]) + variable->lambda) + LEAST_COST;
+
+        rounding.worst = greater(rounding.worst, own);
+        rounding.total += own;
+        host_step(host, node);
+    }
+    return rounding;
+}
+
+static void measure(Host *host, Problem *problem, Shift shift)
+{
+    double *x = HOST_NEW(host, double, problem->tree.n);
+
+    factor_solve(host, problem, NULL, shift, x);
+    allow_for_rounding(host, problem, x);
+    bound_gradients(host, problem, x);
+    problem->rounding = problem_rounding(host, problem, x);
+    host_free(host, x);
+}
+
+void problem_measure(Host *host, Problem *problem)
+{
+    measure(host, problem, NO_SHIFT);
 }
 
 Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda)
 {
     int *order = choose_order(host, matrix);
-    Problem problem = {.tree = tree_from_order(host, matrix, order)};
+    Problem problem = {.tree = tree_from_order(host, matrix, order), .stake = INFINITY};
 
     host_free(host, order);
     problem.variables = HOST_NEW(host, Variable, matrix->n);
     scale(host, &problem, matrix, c, lambda);
-
-    double *x = HOST_NEW(host, double, matrix->n);
-
-    factor_solve(host, &problem, NULL, LEAST_EIGENVALUE, x);
-    allow_for_rounding(host, &problem, x);
-    bound_gradients(host, &problem, x);
-    host_free(host, x);
+    measure(host, &problem, (Shift){.all = -LEAST_EIGENVALUE});
     return problem;
 }
 

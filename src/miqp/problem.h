@@ -1,5 +1,6 @@
 /*
- * The problem as the dynamic program sees it: by node, with a unit diagonal and c near 1 at most.
+ * The problem as the dynamic program sees it: by node, with a unit diagonal, scaled so that the
+ * caller's c is near 1 at most, and measured from an origin that centring.h may have moved.
  *
  * All pruning rests on this: at an optimum no single variable can be switched with gain. With
  * g = Qx + c and s = sqrt(2 lambda), a variable that is on has g = 0 and |x| >= s, and one that is
@@ -12,6 +13,7 @@
 
 #include "core/numbers.h"
 #include "miqp/quadratic.h"
+#include "miqp/tolerances.h"
 #include "miqp/tree.h"
 
 typedef struct Variable {
@@ -24,6 +26,12 @@ typedef struct Variable {
     double blur;     /* the root of a cost that rounding can hide in its bags */
 } Variable;
 
+/* What rounding may do to the cost of a point. */
+typedef struct Rounding {
+    double worst; /* at any one node */
+    double total;
+} Rounding;
+
 typedef struct Problem {
     Tree tree;
     Variable *variables;      /* [n] by node */
@@ -31,14 +39,21 @@ typedef struct Problem {
     double most_pull;         /* no pull is further than this from its zonotope's centre */
     long double settled_cost; /* the lambdas of variables that were found to be on, and made free */
     double tie;               /* costs this close count as equal */
+    double widest_tie;        /* and up to this much further apart, if their terms are large */
+    double least_lambda;      /* of those above 0; INFINITY if all variables are free */
+    double stake;      /* an optimum costs at most this over the relaxation; INFINITY if unknown */
+    Rounding rounding; /* at the solution with everything on */
 } Problem;
 
 /* Fails unless the matrix is positive definite. c and lambda have n elements. */
 Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda);
 void problem_free(Host *host, Problem *problem);
 
-/* Tests yield this share, so that neither rounding nor merged ties can exclude an optimum. */
-#define REGION_SAFETY 1e-6
+/* Renews the leeways and allowances after c, lambda or the couplings have changed. */
+void problem_measure(Host *host, Problem *problem);
+
+/* x[n] is by node. */
+Rounding problem_rounding(Host *host, const Problem *problem, const double *x);
 
 /* The two conditions, for a cost whose second derivative in this variable is `curvature`. */
 static inline double least_size(const Variable *variable, double curvature)

@@ -10,9 +10,6 @@
 #define WINDOW 1024
 /* Of those that are lower at its centre, it is tested against the lowest and the closest few. */
 #define RIVALS 24
-/* Shares of the size of a piece's terms: what rounding does, and what it surely does not. */
-#define ROUNDING 1e-14
-#define CLEAR_LEAD 1e-8
 
 typedef struct Round {
     Pruner *pruner;
@@ -20,6 +17,7 @@ typedef struct Round {
     Surroundings around;
     Mask undecided;
     double doubt; /* more than earlier cancellation can have left in the constants */
+    double lost;  /* the most that a merge has cost any state */
     State block[BLOCK];
     int n_waiting;
     int n_kept;
@@ -41,6 +39,7 @@ Pruner pruner_create(Host *host, const Problem *problem)
     return (Pruner){
         .host = host,
         .tie = problem->tie,
+        .widest_tie = problem->widest_tie,
         .swept = HOST_NEW(host, double, (BLOCK * d * sweep_stride(d))),
         .monomials = HOST_NEW(host, double, (BLOCK * quadratic_size(d))),
     };
@@ -135,15 +134,16 @@ static inline int choose_rivals(const double *values, int count, int own, double
  * Returns the piece that the block's k-th state goes on with, or -1. A rival that is lower by no
  * more than rounding could explain takes the state over: it may not have this mask itself.
  */
-ALWAYS_INLINE int judge(const Round *round, int k, const double *values, int first, int count,
-                        int d)
+ALWAYS_INLINE int judge(Round *round, int k, const double *values, int first, int count, int d)
 {
     State state = round->block[k];
     const double *own = states_piece(round->states, state.piece);
     double size = size_of_terms(own, round->pruner->monomials + k * quadratic_size(d), d);
-    double tie = round->pruner->tie + ROUNDING * size;
+    double noise = TIE_IN_TERMS * size;
+    /* Noise beyond the widest tie counts against the rival, which may then have to lead. */
+    double tie = round->pruner->tie + lesser(noise, 2 * round->pruner->widest_tie - noise);
     int rivals[RIVALS + 1];
-    int n_rivals = choose_rivals(values, count, state.piece - first, tie, rivals);
+    int n_rivals = choose_rivals(values, count, state.piece - first, greater(tie, 0), rivals);
     Region region;
 
     if (n_rivals == 0)
@@ -159,8 +159,10 @@ ALWAYS_INLINE int judge(const Round *round, int k, const double *values, int fir
         double lead = values[state.piece - first] - values[rivals[r]];
 
         lead -= most_fall(round, &region, own, states_piece(round->states, rival), lead + tie, d);
-        if (lead >= -tie)
+        if (lead >= -tie) {
+            round->lost = greater(round->lost, noise - lead);
             return lead > CLEAR_LEAD * size + round->doubt ? -1 : rival;
+        }
     }
     return state.piece;
 }
@@ -282,6 +284,7 @@ void prune(Pruner *pruner, States *states, const Stored *rest, const Variable *c
     round.undecided = (bit(d) - 1) & ~states->decided;
     round.n_waiting = round.n_kept = 0;
     round.moved = false;
+    round.lost = 0;
     round.doubt = 1e4 * pruner->tie;
     for (int i = 0; i < d; i++) {
         bool undecided = round.undecided & bit(i);
@@ -292,6 +295,7 @@ void prune(Pruner *pruner, States *states, const Stored *rest, const Variable *c
     }
 
     prune_at_any_width(&round, deciding);
+    pruner->lost += round.lost;
 
     State *dropped = states->states;
     int capacity = states->capacity;

@@ -10,6 +10,8 @@
 typedef struct Pruner {
     Host *host;
     double tie;
+    double widest_tie;
+    double lost; /* the most that merging ties has cost any one path */
     /* For a block of states: their swept matrices, their centres' monomials, the pieces there. */
     double *swept;
     double *monomials;

@@ -188,6 +188,7 @@ RaceResult race_searches(Host *host, const Problem *problem, const MiqpOptions *
     if (!isnan(race.claimed)) {
         memcpy(on, race.regions_on, problem->tree.n * sizeof(bool));
         result.stats = race.regions_stats;
+        result.lost_in_ties = dp_lost_in_ties(race.regions);
     }
     worker_release(&race.regions_worker);
     worker_release(&race.floors_worker);

@@ -14,6 +14,7 @@ typedef struct RaceResult {
     Stop stop;      /* the limit that ended it; STOP_NONE if the point is good enough */
     double gap;     /* no point is cheaper by more than this */
     double claimed; /* the objective by region pruning, if that found the point; otherwise NAN */
+    double lost_in_ties; /* what its wide ties can have added to that */
     MiqpStats stats;
 } RaceResult;
 

@@ -8,9 +8,6 @@
 
 #include "core/numbers.h"
 
-/* Taking one child from the sum of all loses digits, which this share of the sum covers. */
-#define CANCELLATION 1e-9
-
 typedef struct Pass {
     Host *host;
     const Problem *problem;
@@ -125,7 +122,7 @@ static void store_narrow_rests(Pass *pass, int node, Scalar around, Scalar narro
         Stored *slot = rest_of(&pass->rests, child);
         Scalar own = scalar_of(slot);
         Scalar siblings = {narrow.slope - own.slope, narrow.curvature - own.curvature,
-                           narrow.radius * (1 + CANCELLATION) - own.radius, narrow.count - 1};
+                           narrow.radius * (1 + SIBLING_SAFETY) - own.radius, narrow.count - 1};
 
         store_scalar(plus(around, siblings), slot);
         host_work(pass->host, 1);

@@ -117,7 +117,7 @@ static double most_pull_of_leans(Host *host, const Problem *problem)
         leaning.variables[node].c = problem->variables[node].lean;
         host_step(host, node);
     }
-    factor_solve(host, &leaning, NULL, 0, x);
+    factor_solve(host, &leaning, NULL, NO_SHIFT, x);
     for (int node = 0; node < n; node++)
         energy -= problem->variables[node].lean * x[node];
     host_free(host, leaning.variables);

@@ -50,6 +50,7 @@ typedef struct MiqpStats {
     double work; /* in the units of max_work */
     bool optimal;
     double lower_bound; /* the objective itself if that is optimal */
+    double tolerance;   /* what rounding may hide: how much cheaper than that a point could be */
 } MiqpStats;
 
 typedef struct MiqpSolution {

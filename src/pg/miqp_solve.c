@@ -92,6 +92,7 @@ static Jsonb *stats_to_jsonb(const MiqpStats *stats)
     json_put_number(&state, "work", stats->work);
     json_put_bool(&state, "optimal", stats->optimal);
     json_put_number(&state, "lower_bound", stats->lower_bound);
+    json_put_number(&state, "tolerance", stats->tolerance);
     return json_end_object(&state);
 }
 
