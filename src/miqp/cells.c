@@ -224,6 +224,9 @@ bool may_be_lowest(Cells *cells, const double *pieces, int count, int own, const
     /* The images of the disc's axes. */
     Point first = {sqrt(depth / bowl.xx), 0};
     Point second = {-shear * sqrt(depth / pivot), sqrt(depth / pivot)};
+    /* A later piece's key may not hold where this one is as low, so it must not win a tie. */
+    double clear_lead = TIE_IN_TERMS * (fabs(piece[0]) + dot(centre, centre) + dot(first, first) +
+                                        dot(second, second));
 
     HOST_RESERVE(cells->host, cells->excesses, cells->excesses_capacity, count);
     HOST_RESERVE(cells->host, cells->rivals, cells->rivals_capacity, 2 * (size_t)count);
@@ -231,11 +234,12 @@ bool may_be_lowest(Cells *cells, const double *pieces, int count, int own, const
         Excess excess = difference(piece, pieces + (size_t)k * PIECE_SIZE);
         Point gradient = gradient_at(&excess, centre);
 
-        cells->excesses[k] = (Excess){excess_at(&excess, centre) + cells->tie,
-                                      {dot(gradient, first), dot(gradient, second)},
-                                      dot(bend(&excess, first), first),
-                                      dot(bend(&excess, first), second),
-                                      dot(bend(&excess, second), second)};
+        cells->excesses[k] =
+            (Excess){excess_at(&excess, centre) + (k < own ? cells->tie : -clear_lead),
+                     {dot(gradient, first), dot(gradient, second)},
+                     dot(bend(&excess, first), first),
+                     dot(bend(&excess, first), second),
+                     dot(bend(&excess, second), second)};
         cells->rivals[k] = k;
         host_work(cells->host, 1);
     }

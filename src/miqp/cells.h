@@ -21,7 +21,10 @@ typedef struct Cells {
     int splits_left;
 } Cells;
 
-/* Tests one of pieces[count][6] against the others. When in doubt the answer is true. */
+/*
+ * Tests one of pieces[count][6] against the others, of which only earlier ones win ties. When in
+ * doubt the answer is true.
+ */
 bool may_be_lowest(Cells *cells, const double *pieces, int count, int own, const double *shape,
                    double level);
 

@@ -211,6 +211,23 @@ static Parabola parabola_of(Round *round, size_t index)
                       .tag = (int32_t)index};
 }
 
+/* A tie can hand a piece an interval where its key did not hold, as another was the lowest there.
+ */
+static void lower_keys_to_envelope(Round *round)
+{
+    const Envelope *envelope = &round->stepper->envelope;
+
+    for (int k = 0; k < envelope->count; k++) {
+        const Parabola *p = &envelope->pieces[k];
+        Candidate *candidate = &round->stepper->candidates[p->tag];
+        double u = clamp(-p->slope / (2 * p->curvature), p->left, p->right);
+        double least = (p->curvature * u + p->slope) * u + p->value;
+
+        candidate->key = clamp(least, round->least, candidate->key);
+        host_step(round->host, k);
+    }
+}
+
 /* On one variable the exact envelope is cheap, and far shorter than what ascent leaves. */
 static void keep_by_envelope(Round *round)
 {
@@ -232,6 +249,7 @@ static void keep_by_envelope(Round *round)
             envelope->pieces[envelope->count++] = parabola;
     }
     envelope_of_any(round->host, envelope, stepper->rivals.tie, &stepper->envelope_scratch);
+    lower_keys_to_envelope(round);
     for (int k = -1; k < envelope->count; k++) {
         Candidate *candidate = &candidates[k < 0 ? best : (size_t)envelope->pieces[k].tag];
 
