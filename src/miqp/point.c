@@ -73,7 +73,7 @@ static void unscale(Host *host, const Centring *centring, const double *lambda, 
             (exact - solution->x[i]) * (exact - solution->x[i]) * centring->given->q->diagonal[i];
         host_step(host, node);
     }
-    solution->objective = (double)objective;
+    solution->objective = (double)objective + 0.0;
     if (!isfinite(solution->objective) || !(lost <= ROUNDING * fabsl(cost) * unit * unit + DBL_MIN))
         host_fail(host, STATUS_OUT_OF_RANGE, "solution is beyond double precision",
                   "Rescale the variables or the objective.", "The objective is about %.3Lg.",

@@ -194,6 +194,18 @@ ALWAYS_INLINE bool find_challenge(const Rivals *rivals, const Ascent *ascent, co
     return best->rival >= 0;
 }
 
+/* What rounding may do to piece - rival at x, for a rival within its block. */
+ALWAYS_INLINE double lead_rounding(const double *piece, const double *rival, const double *x, int d)
+{
+    double monomials[MAX_QUADRATIC];
+    double terms = 0;
+
+    quadratic_monomials(x, monomials, d);
+    for (int k = 0; k < quadratic_size(d); k++)
+        terms += fabs((piece[k] - rival[k * LANES]) * monomials[k]);
+    return ROUNDING * terms;
+}
+
 /* Gives the challenger a weight. Returns false, with the factors spoilt, if none gains. */
 ALWAYS_INLINE bool take_step(const Rivals *rivals, Ascent *ascent, const double *piece,
                              const Challenge *challenge, double missing, int d)
@@ -214,7 +226,8 @@ ALWAYS_INLINE bool take_step(const Rivals *rivals, Ascent *ascent, const double 
             double gain = weight * (challenge->lead - weight * norm / 2);
 
             if (gain > 0) {
-                ascent->bound += gain;
+                /* A small lead gets a huge weight, which multiplies its rounding too. */
+                ascent->bound += gain - weight * lead_rounding(piece, rival, ascent->x, d);
                 move_against(ascent->factors, y, weight, ascent->x, d);
                 memcpy(ascent->sum, sum, size * sizeof(double));
                 return true;

@@ -56,7 +56,7 @@ static Rounding take_result(Host *host, const Centring *centring, const double *
     double error = isnan(result->claimed) ? 0 : fabs(cost - result->claimed);
 
     host_free(host, x);
-    rounding.worst += problem->rounding.worst + error / n;
+    rounding.worst = WEIGHT_OF_ANSWER * (rounding.worst + error / n) + problem->rounding.worst;
     rounding.total += problem->rounding.total + n * problem->tie + result->lost_in_ties;
     if (!(error <= FAULT_IN_TOLERANCES * rounding.total))
         host_fail(host, STATUS_CHECK_FAILED, "solution failed its final check",

@@ -11,6 +11,7 @@
  *    is left of x is at most about sqrt(the lambdas at stake / the least eigenvalue).
  *
  * 3. A test that only discards, as of a region, yields far more than (1). That costs time alone.
+ *    Dual ascent multiplies costs by weights, and so yields (1) times the same weights.
  *
  * 4. A test that takes one piece for another must accept ties, or their number would double at
  *    each. That can lose cost, so it yields little, and what it yields is added up.
@@ -69,6 +70,11 @@
 
 /* (5) A choice is proven only where no node rounds by more than this share of its lambda. */
 #define PROOF_IN_LAMBDAS 1e-3
+/*
+ * Rounding at the answer itself counts this many times. A far competitor seldom costs nearly the
+ * same, but a large answer on near-equal columns has neighbours within 1e-5 lambda as a rule.
+ */
+#define WEIGHT_OF_ANSWER 100
 /*
  * The floors search measures from the solution with everything on, however far that is. It leaves a
  * problem to region pruning if it rounds by more than this share of what is at stake.
