@@ -11,7 +11,7 @@ FROM (VALUES ('dense', '[[2,-1],[-1,2]]'::jsonb),
 -- A variable with lambda <= 0 is on, and its lambda counts.
 SELECT objective, x, z FROM miqp_solve('{"bands":[[1,1,1,1]]}', '{0,0,-1,-4}', '{0,-2,3,3}');
 SELECT * FROM miqp_solve('[]', '{}', '{1}');
-SELECT objective, x, z, stats - 'work' AS stats FROM miqp_solve('[[4]]', '{0}', '{1}', NULL);
+SELECT objective, x, z, stats - 'work' - 'tolerance' AS stats FROM miqp_solve('[[4]]', '{0}', '{1}', NULL);
 SELECT objective::numeric::float8, x FROM miqp_solve('[[1e-200]]', '{-1e-50}', '{1e99}');
 SELECT objective::numeric FROM miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{1}', '{"bound": 2, "max_pieces": 10}');
 
@@ -74,3 +74,28 @@ FROM smooth, miqp_solve(q, c, '{1}') exact,
 
 -- The error says how far the search came, and names the ways out.
 SELECT miqp_solve('[[2,-1],[-1,2]]', '{-4,1}', '{1}', '{"max_work": 1}');
+
+-- An offset in the readings moves no change point. Variables 1 to 300 are levels, and the others jumps.
+CREATE TEMP TABLE steps AS
+WITH squares (weight, variables, factors) AS (
+    SELECT 1, ARRAY[i], '{1}'::int[] FROM generate_series(1, 300) i
+    UNION ALL SELECT 1e6, ARRAY[i, i - 1, 299 + i], '{1,-1,-1}' FROM generate_series(2, 300) i)
+SELECT jsonb_agg(jsonb_build_object('i', i, 'j', j, 'v', 2 * weight * a * b)) AS q
+FROM squares, unnest(variables, factors) l (i, a), unnest(variables, factors) r (j, b);
+SELECT base, stats -> 'optimal', array_positions(z[301:], true), round((x[1] - base)::numeric, 3),
+       (stats ->> 'tolerance')::float8 BETWEEN 1e-12 AND 1e-3
+FROM steps, unnest('{0,1e3,1e6,1e9,1e12}'::float8[]) base,
+     miqp_solve(q, ARRAY(SELECT -2 * (base + 5 * (i / 101 % 2) + (i * i % 17 - 8) / 8.0) FROM generate_series(1, 300) i)
+                   || array_fill(0::float8, '{299}'), array_fill(0, '{300}') || array_fill(14, '{299}'));
+
+-- Two columns that are equal to 11 digits gain 1/4 together, at x = 2^17 and -2^17. That is within
+-- rounding of what they cost, so there is no proof: an error, or on request the point with a bound.
+CREATE TEMP TABLE twins AS
+SELECT jsonb_build_array(jsonb_build_array(1, 1 - 2::numeric(40, 36) ^ -36), jsonb_build_array(1 - 2::numeric(40, 36) ^ -36, 1)) AS q,
+       ARRAY[-(2 ^ -19), 2 ^ -19] AS c;
+SELECT options, regexp_replace(pg_temp.fault(q, c, '{0.1249999}', options), ' The best.*', '')
+FROM twins, unnest('{"{}", "{\"gap\": 1e-9}"}'::jsonb[]) options;
+SELECT options, stats -> 'optimal', (stats ->> 'lower_bound')::float8 BETWEEN -0.01 AND -2e-7, abs(objective) < 1e-6
+FROM twins, unnest('{"{\"on_limit\": \"best\"}", "{\"gap\": 0.01}"}'::jsonb[]) options, miqp_solve(q, c, '{0.1249999}', options);
+-- Where the choice is clear, they are proven.
+SELECT stats -> 'optimal', objective::numeric(9, 6), x FROM twins, miqp_solve(q, c, '{0.001}');
