@@ -23,6 +23,10 @@ build/unit_sanitized build/fuzz:
 build/unit: $(call program_objects,plain,$(wildcard test/unit/*.c))
 	$(CC) -o $@ $^ $(SOLVER_LIBS)
 
+# Apart from the unit tests, so that only these need GMP.
+build/exact: $(call program_objects,plain,$(wildcard test/exact/*.c) test/unit/unit.c)
+	$(CC) -o $@ $^ $(SOLVER_LIBS) -lgmp
+
 build/bench_%: $(call program_objects,plain,test/bench/%.c test/bench/timing.c)
 	$(CC) -o $@ $^ $(SOLVER_LIBS)
 
