@@ -35,5 +35,9 @@ build/bench_refit: $(patsubst %.c,build/refit/%.o,$(SOLVER_SOURCES) test/bench/r
 build/unit build/bench_refit:
 	$(call link_program)
 
+# Apart from the unit tests, so that only these need GMP.
+build/exact: $(call program_objects,plain,$(call sources_in,test/exact) test/unit/unit.c)
+	$(call link_program) -lgmp
+
 build/bench_%: $(call program_objects,plain,test/bench/%.c test/bench/timing.c)
 	$(call link_program)
