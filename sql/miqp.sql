@@ -89,13 +89,11 @@ FROM steps, unnest('{0,1e3,1e6,1e9,1e12}'::float8[]) base,
                    || array_fill(0::float8, '{299}'), array_fill(0, '{300}') || array_fill(14, '{299}'));
 
 -- Two columns that are equal to 11 digits gain 1/4 together, at x = 2^17 and -2^17. That is within
--- rounding of what they cost, so there is no proof: an error, or on request the point with a bound.
+-- rounding of what they cost, so there is no proof: the point comes with a bound, and a warning unless that will do.
 CREATE TEMP TABLE twins AS
 SELECT jsonb_build_array(jsonb_build_array(1, 1 - 2::numeric(40, 36) ^ -36), jsonb_build_array(1 - 2::numeric(40, 36) ^ -36, 1)) AS q,
        ARRAY[-(2 ^ -19), 2 ^ -19] AS c;
-SELECT options, regexp_replace(pg_temp.fault(q, c, '{0.1249999}', options), ' The best.*', '')
-FROM twins, unnest('{"{}", "{\"gap\": 1e-9}"}'::jsonb[]) options;
 SELECT options, stats -> 'optimal', (stats ->> 'lower_bound')::float8 BETWEEN -0.01 AND -2e-7, abs(objective) < 1e-6
-FROM twins, unnest('{"{\"on_limit\": \"best\"}", "{\"gap\": 0.01}"}'::jsonb[]) options, miqp_solve(q, c, '{0.1249999}', options);
+FROM twins, unnest('{"{}", "{\"gap\": 1e-9}", "{\"on_limit\": \"best\"}", "{\"gap\": 0.01}"}'::jsonb[]) options, miqp_solve(q, c, '{0.1249999}', options);
 -- Where the choice is clear, they are proven.
 SELECT stats -> 'optimal', objective::numeric(9, 6), x FROM twins, miqp_solve(q, c, '{0.001}');

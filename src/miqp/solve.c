@@ -10,6 +10,7 @@ typedef struct Proof {
     Stop stop; /* why it is not optimal, unless it is close enough */
     double gap;
     double tolerance;
+    bool only_rounding; /* the searches finished, and rounding alone keeps them from a proof */
 } Proof;
 
 /* Regions are so much tighter than any box that the search has no use for the bound. */
@@ -87,23 +88,23 @@ static Proof search(Host *host, Centring *centring, const double *lambda, MiqpOp
 
     *stats = result.stats;
     if (!stats->optimal)
-        return (Proof){result.stop, result.gap, tolerance};
+        return (Proof){result.stop, result.gap, tolerance, false};
     options.gap = 0;
     while (rounding.worst > PROOF_IN_LAMBDAS * problem->least_lambda) {
         if (rounding.worst > worst_before / 2 ||
             !centring_adopt(host, centring, on, rounding.worst / PROOF_IN_LAMBDAS))
-            return (Proof){STOP_PRECISION, tolerance, tolerance};
+            return (Proof){STOP_PRECISION, tolerance, tolerance, true};
         worst_before = rounding.worst;
         options.max_work = max_work - stats->work;
         centre(host, centring);
         result = race_searches(host, problem, &options, on);
         stats->work += result.stats.work;
         if (!result.stats.optimal)
-            return (Proof){result.stop, tolerance, tolerance};
+            return (Proof){result.stop, tolerance, tolerance, result.stop == STOP_PRECISION};
         rounding = take_result(host, centring, lambda, &result, on, solution);
         tolerance += rounding.total;
     }
-    return (Proof){STOP_NONE, 0, tolerance};
+    return (Proof){STOP_NONE, 0, tolerance, false};
 }
 
 #define WAYS_OUT "Set \"on_limit\" to \"best\" to get that point, or \"gap\" to stop sooner. "
@@ -152,7 +153,8 @@ MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const d
     solution.stats.optimal &= proof.stop == STOP_NONE;
     solution.stats.lower_bound = greater(solution.objective - gap, -DBL_MAX);
     solution.stats.tolerance = lesser(ldexp(proof.tolerance, 2 * problem.exponent), DBL_MAX);
-    if (!is_close_enough && !options->accepts_best)
+    solution.lacks_proof = !is_close_enough && !options->accepts_best;
+    if (solution.lacks_proof && !proof.only_rounding)
         refuse(host, proof.stop, &solution);
     if (solution.stats.optimal)
         check_bound(host, solution.x, q->n, options->bound);

@@ -54,6 +54,7 @@ typedef struct MiqpStats {
 } MiqpStats;
 
 typedef struct MiqpSolution {
+    bool lacks_proof; /* that the options ask for, because of rounding; the caller must say so */
     double objective;
     double *x; /* [n] */
     bool *z;   /* [n] */

@@ -120,6 +120,13 @@ SQL_FUNCTION(miqp_solve)
     const double *lambda = read_lambda(&host, PG_GETARG_ARRAYTYPE_P(ARGUMENT_LAMBDA), n);
     Matrix q = matrix_from_jsonb(&host, PG_GETARG_JSONB_P(ARGUMENT_Q), n);
     MiqpSolution solution = miqp_minimise(&host, &q, c, lambda, &options);
+
+    if (solution.lacks_proof)
+        ereport(
+            WARNING, errmsg("rounding keeps the solution from being proven optimal"),
+            errdetail("A point that is cheaper by up to %.1g may exist.", solution.stats.tolerance),
+            errhint("Raise lambda, or add a small number to the diagonal of q."));
+
     Datum values[] = {
         Float8GetDatum(solution.objective),
         plain_array(FLOAT8OID, solution.x, sizeof(double), n),

@@ -22,7 +22,8 @@ static void run_case(Host *host, void *argument)
     REQUIRE(isfinite(solution.objective));
     REQUIRE(isfinite(solution.stats.lower_bound) &&
             solution.stats.lower_bound <= solution.objective);
-    REQUIRE(solution.stats.optimal || given->options.accepts_best || given->options.gap > 0);
+    REQUIRE(solution.stats.optimal || solution.lacks_proof || given->options.accepts_best ||
+            given->options.gap > 0);
     for (int i = 0; i < given->problem.n; i++)
         REQUIRE(isfinite(solution.x[i]) &&
                 (solution.z[i] || (solution.x[i] == 0 && given->problem.lambda[i] > 0)));
