@@ -50,9 +50,11 @@ typedef struct MiqpStats {
     double work; /* in the units of max_work */
     bool optimal;
     double lower_bound; /* the objective itself if that is optimal */
+    double tolerance;   /* what rounding may hide: how much cheaper than that a point could be */
 } MiqpStats;
 
 typedef struct MiqpSolution {
+    bool lacks_proof; /* that the options ask for, because of rounding; the caller must say so */
     double objective;
     double *x; /* [n] */
     bool *z;   /* [n] */
