@@ -16,7 +16,7 @@ FITTED(SCALING_TOLL, 0.1);
 /* A higher level brings more noise with it only if it lasts this many rows. */
 FITTED(LASTING_ROWS, 160);
 /* The logarithm of the ratio between two parts' noise that is put down to incidents. */
-FITTED(NOISE_DOUBT, 0.5);
+FITTED(NOISE_TOLERANCE, 0.5);
 /*
  * With heavy tails the level follows this share of its wander, and leaves the rest to be flagged.
  */

@@ -5,18 +5,29 @@
 #include "estimate/fitted.h"
 
 #define FEWEST_BLOCKS 8
+#define FEWEST_OCCASIONS 3
 #define MIDDLE_SAMPLE 511
 #define MOST_CLIMBS 12
-#define NORMAL_UPPER_QUINTILE 1.2816
+#define FREQUENT 0.2
+/* In normal noise, that share of neighbouring moves both exceed this many deviations. */
+#define NORMAL_FREQUENT 0.85
 
 /* The median of the largest of 2^k normal deviations' sizes. */
 static const double normal_peaks[] = {0.6745, 1.0518, 1.4082, 1.7335, 2.0287, 2.2993};
 
 /*
- * Where many sizes are 0, the usual one is among the finest of the others. *upper gets the same
- * from the upper quintile, since what happens that often is never apart from the noise.
+ * The median of `count` sizes, of which all but moving[n_moving] are 0. Where most are, the usual
+ * size is among the finest of the others, and the rest are incidents.
  */
-static double middle_of(Host *host, const double *sizes, int count, double *scratch, double *upper)
+static double usual_of(Host *host, double *moving, int n_moving, int count)
+{
+    if (n_moving == count)
+        return select_median(host, moving, count);
+    return select_rank(host, moving, n_moving,
+                       greater_int(count / 2 - (count - n_moving), (n_moving - 1) / 4));
+}
+
+static double middle_of(Host *host, const double *sizes, int count, double *scratch)
 {
     int n_taken = lesser_int(count, MIDDLE_SAMPLE);
     int n_moving = 0;
@@ -32,18 +43,27 @@ static double middle_of(Host *host, const double *sizes, int count, double *scra
         }
         n_taken = count;
     }
-    *upper = 0;
-    if (n_moving == 0)
+    return n_moving ? usual_of(host, scratch, n_moving, n_taken) / normal_peaks[0] : 0;
+}
+
+/*
+ * What clearly happens on one occasion in five is never apart from the noise. A spike is two moves
+ * and one occasion, so of two neighbours the smaller counts.
+ */
+static double frequent_of(Host *host, const double *sizes, int count, double *scratch)
+{
+    if (count < BLOCK)
         return 0;
 
-    int n_still = n_taken - n_moving;
-    int rank = greater_int(n_taken / 2 - n_still, (n_moving - 1) / 4);
-    int upper_rank = n_taken < 32 ? rank : greater_int(4 * (n_taken - 1) / 5 - n_still, rank);
-    double quintile = select_rank(host, scratch, n_moving, upper_rank);
-    double middle = select_rank(host, scratch, upper_rank + 1, rank) / normal_peaks[0];
+    int n_taken = lesser_int(count - 1, MIDDLE_SAMPLE);
+    double n_above = FREQUENT * n_taken + sqrt(FREQUENT * (1 - FREQUENT) * n_taken);
 
-    *upper = greater(middle, quintile / NORMAL_UPPER_QUINTILE);
-    return middle;
+    for (int i = 0; i < n_taken; i++) {
+        const double *pair = sizes + spread_out(i, n_taken, count - 1);
+
+        scratch[i] = lesser(pair[0], pair[1]);
+    }
+    return select_rank(host, scratch, n_taken, n_taken - 1 - (int)n_above) / NORMAL_FREQUENT;
 }
 
 static double peak_below(const double *sizes, int count, double limit)
@@ -53,6 +73,31 @@ static double peak_below(const double *sizes, int count, double limit)
     for (int k = 0; k < count; k++)
         peak = greater(peak, sizes[k] <= limit ? sizes[k] : 0);
     return peak;
+}
+
+/* Of the blocks of 2^power sizes, without those above the limit. */
+static Spread spread_below(Host *host, const double *sizes, int n_blocks, int power, double limit,
+                           double *peaks)
+{
+    int n_peaks = 0;
+    int n_occasions = 0;
+    bool was_moving = false;
+
+    for (int block = 0; block < n_blocks; block++) {
+        peaks[n_peaks] = peak_below(sizes + (block << power), 1 << power, limit);
+        n_occasions += peaks[n_peaks] > 0 && !was_moving;
+        was_moving = peaks[n_peaks] > 0;
+        n_peaks += was_moving;
+    }
+    host_work(host, n_blocks << power);
+    if (n_peaks == 0)
+        return (Spread){limit / SEPARATE_MOVE, true};
+
+    /* Still blocks say nothing of the size of a move, unless moves are rare. */
+    int count = FEWEST_BLOCKS * n_peaks < n_blocks ? n_blocks : n_peaks;
+
+    return (Spread){usual_of(host, peaks, n_peaks, count) / normal_peaks[power],
+                    2 * n_peaks <= n_blocks && n_occasions < FEWEST_OCCASIONS};
 }
 
 /*
@@ -66,22 +111,13 @@ Spread spread_of(Host *host, const double *sizes, int count)
     while (2 << power <= lesser_int(BLOCK, count / FEWEST_BLOCKS))
         power++;
 
-    int n_blocks = count >> power;
     double *scratch = HOST_NEW(host, double, count);
-    double reached;
-    Spread spread = {middle_of(host, sizes, count, scratch, &reached), 0};
+    Spread spread = {.rests = true};
+    double middle = middle_of(host, sizes, count, scratch);
+    double reached = greater(middle, frequent_of(host, sizes, count, scratch));
 
     for (int climb = 0; climb < MOST_CLIMBS && reached > 0; climb++) {
-        int n_peaks = 0;
-
-        for (int block = 0; block < n_blocks; block++) {
-            scratch[n_peaks] =
-                peak_below(sizes + (block << power), 1 << power, SEPARATE_MOVE * reached);
-            n_peaks += scratch[n_peaks] > 0;
-        }
-        host_work(host, count);
-        spread.peak =
-            n_peaks ? select_median(host, scratch, n_peaks) / normal_peaks[power] : reached;
+        spread = spread_below(host, sizes, count >> power, power, SEPARATE_MOVE * reached, scratch);
         if (spread.peak <= 1.05 * reached)
             break;
         reached = spread.peak;

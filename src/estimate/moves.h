@@ -30,10 +30,10 @@ static inline double move_at(const Moves *moves, int k, int lag)
     return size / sqrt((double)moves->variance[from] + moves->variance[to]);
 }
 
-/* Each is the deviation of the normal noise that would show the same. 0 if nothing moves. */
 typedef struct Spread {
-    double middle; /* from the median move */
-    double peak;   /* from the typical block's largest move, which reads the tail */
+    /* The deviation of the normal noise whose typical block has the same largest move, or 0. */
+    double peak;
+    bool rests; /* whether it is mostly still, and moves on too few separate occasions to measure */
 } Spread;
 
 /* Of sizes[count], in order of time. Those that stand far apart from the rest do not count. */

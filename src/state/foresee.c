@@ -27,8 +27,8 @@ void foresee_rows(Host *host, const Learnt *learnt, const Series *rows, SeriesPr
         problem->baseline[t] = foreseen[t].season + drift;
         problem->variance.rows[t] = row_variance(&learnt->noise, row);
         dips_consider(host, &dips, &learnt->dips,
-                      &(DipCandidate){t, rows->values[t] / learnt->unit, learnt->quantum, row.level,
-                                      row.season, problem->variance.rows[t]});
+                      &(DipCandidate){t, rows->values[t] / learnt->unit, row.level, row.season,
+                                      problem->variance.rows[t]});
         host_work(host, 8);
     }
     problem->variance.dips = dips.list;

@@ -51,7 +51,11 @@ static void code_noise(Codec *codec, Learnt *learnt)
     CODE_NUMBER(learnt->level, -1e200, 1e200);
     CODE_NUMBER(learnt->regime, 0, 1e10);
     CODE_NUMBER(learnt->noise.least, 0, 1e30);
-    CODE_NUMBER(learnt->dips.ordinary, 0, 0.99);
+    CODE_NUMBER(learnt->dips.busy.ordinary, 0, 0.99);
+    if (codec->version > 1) {
+        CODE_NUMBER(learnt->dips.quiet.ordinary, 0, 0.99);
+        CODE_NUMBER(learnt->dips.quiet.quantum, 0, DBL_MAX);
+    }
     CODE_NUMBER(learnt->dips.unit, 1e-150, 1e150);
     CODE_NUMBER(learnt->ramp_noise, 0, LARGEST);
     CODE_NUMBER(learnt->extra_wander, 0, 1e20);
@@ -75,7 +79,7 @@ uint64_t code_learnt(Codec *codec, Learnt *learnt)
     CODE_NUMBER(learnt->scale, 1e-291, 1e300);
     CODE_NUMBER(learnt->unit, 1e-301, DBL_MAX);
     CODE_NUMBER(learnt->drift, -LARGEST, LARGEST);
-    CODE_NUMBER(learnt->quantum, 0, DBL_MAX);
+    CODE_NUMBER(learnt->dips.busy.quantum, 0, DBL_MAX);
     code_noise(codec, learnt);
     code_tables(codec, learnt->has_times, &learnt->tables);
     code_habits(codec, &learnt->habits);

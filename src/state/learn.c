@@ -47,7 +47,6 @@ static Learnt learnt_from(Host *host, const EsocFit *fit, const EsocOptions *giv
         .scale = problem->scale,
         .unit = problem->unit,
         .drift = problem->drift,
-        .quantum = problem->quantum,
         .noise = variance->model,
         .dips = variance->dip_model,
         .level = variance->latest_level -

@@ -23,7 +23,6 @@ typedef struct Learnt {
     double scale;
     double unit;
     double drift;
-    double quantum;
     NoiseModel noise;
     DipModel dips;
     double level;        /* by which the noise scales, without the drift */
@@ -40,7 +39,7 @@ static inline void learnt_forget_noise(Learnt *learnt)
 {
     learnt->options.noise = DBL_MAX;
     learnt->options.lambda = learnt->options.shift_penalty = NAN;
-    learnt->dips.ordinary = 0;
+    learnt->dips.busy.ordinary = learnt->dips.quiet.ordinary = 0;
 }
 
 #endif

@@ -15,7 +15,8 @@
 #define SCORE_PER_DIP 1.2
 #define DEEPEST_RATIO 1e-8
 
-double ordinary_dip(Host *host, const Parts *parts)
+/* Among the rows that expect more than this share of the level. */
+static double dip_above(Host *host, const Parts *parts, double least_share)
 {
     const Readings *readings = parts->moves.readings;
     int count = lesser_int(readings->n_rows, DIP_SAMPLE);
@@ -36,8 +37,10 @@ double ordinary_dip(Host *host, const Parts *parts)
             double level = parts->levels.lasting[k / GROUP];
             double size = level + season_at(parts, t);
 
-            n_collapses += level < COLLAPSE * usual;
-            if (!(size > greater(LEAST_SHARE * level, 0) && readings->y[t] < lowest[block] * size))
+            /* Closed hours expect about nothing, and sometimes less. */
+            n_collapses +=
+                level < COLLAPSE * usual || (size <= 0 && least_share == 0 && readings->y[t] == 0);
+            if (!(size > greater(least_share * level, 0) && readings->y[t] < lowest[block] * size))
                 continue;
             if (readings->y[t] < COLLAPSE * size)
                 n_collapses++;
@@ -52,22 +55,58 @@ double ordinary_dip(Host *host, const Parts *parts)
     return dip > LEAST_DIP && n_collapses <= 1 + RARE_SHARE * count ? lesser(dip, GREATEST_DIP) : 0;
 }
 
+double ordinary_dip(Host *host, const Parts *parts)
+{
+    return dip_above(host, parts, LEAST_SHARE);
+}
+
+static double finest_step(Host *host, const Readings *readings)
+{
+    const int32_t *rows = readings->rows;
+    double finest = INFINITY;
+
+    for (int k = greater_int(readings->n_rows - DIP_SAMPLE, 1); k < readings->n_rows; k++) {
+        double step = fabs(readings->y[rows[k]] - readings->y[rows[k - 1]]);
+
+        finest = lesser(finest, step > 0 ? step : INFINITY);
+        host_step(host, k);
+    }
+    return isfinite(finest) ? finest : 0;
+}
+
+DipModel dip_model_of(Host *host, const Parts *parts, double unit)
+{
+    const Readings *readings = parts->moves.readings;
+    DipModel model = {.busy = {ordinary_dip(host, parts), readings->quantum}, .unit = unit};
+
+    /* Counts may be small in the quiet hours alone, and repeat too seldom to show a quantum. */
+    if (model.busy.ordinary > 0 && parts->seasons)
+        model.quiet = (DipScale){dip_above(host, parts, 0), finest_step(host, readings)};
+    return model;
+}
+
+static inline const DipScale *scale_at(const DipModel *model, double level, double season)
+{
+    return level + season > LEAST_SHARE * level ? &model->busy : &model->quiet;
+}
+
 static inline bool is_deep(const DipModel *model, double y, double level, double season)
 {
     double size = level + season;
 
-    return y < lesser(square(model->ordinary), 0.5) * size && size > LEAST_SHARE * level &&
-           size > 0;
+    return 2 * y < size && size > 0 && y < square(scale_at(model, level, season)->ordinary) * size;
 }
 
 void dips_consider(Host *host, Dips *dips, const DipModel *model, const DipCandidate *candidate)
 {
-    if (!(model->ordinary > 0 && is_deep(model, candidate->y, candidate->level, candidate->season)))
+    const DipScale *scale = scale_at(model, candidate->level, candidate->season);
+
+    if (!(scale->ordinary > 0 && is_deep(model, candidate->y, candidate->level, candidate->season)))
         return;
 
     double size = candidate->level + candidate->season;
-    double ratio = greater(greater(candidate->y, candidate->quantum / 2) / size, DEEPEST_RATIO);
-    double score = SCORE_PER_DIP * log(ratio) / log(model->ordinary);
+    double ratio = greater(greater(candidate->y, scale->quantum / 2) / size, DEEPEST_RATIO);
+    double score = SCORE_PER_DIP * log(ratio) / log(scale->ordinary);
     double share = square((size - candidate->y) / score / model->unit) / candidate->variance;
 
     if (ratio < 1 && share < 1) {
@@ -81,14 +120,14 @@ Dips dips_of(Host *host, const Parts *parts, const DipModel *model, const float 
     const Readings *readings = parts->moves.readings;
     Dips dips = {0};
 
-    for (int k = 0; model->ordinary > 0 && k < readings->n_rows; k++) {
+    for (int k = 0; model->busy.ordinary > 0 && k < readings->n_rows; k++) {
         int t = readings->rows[k];
         double level = parts->levels.lasting[k / GROUP];
 
         if (is_deep(model, readings->y[t], level, season_at(parts, t)))
-            dips_consider(host, &dips, model,
-                          &(DipCandidate){t, readings->y[t], readings->quantum, level,
-                                          season_at(parts, t), variance[t]});
+            dips_consider(
+                host, &dips, model,
+                &(DipCandidate){t, readings->y[t], level, season_at(parts, t), variance[t]});
         host_step(host, k);
     }
     return dips;

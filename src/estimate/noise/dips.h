@@ -4,10 +4,23 @@
 
 #include "estimate/parts.h"
 
+/* A fall to the fifth power of `ordinary` is an outlier, even if the noise reaches down to zero. */
+typedef struct DipScale {
+    double ordinary; /* the share of the expected reading to which the rows dip; 0 if near zero */
+    double quantum;  /* a reading of 0 stands for half of this */
+} DipScale;
+
+/* Quiet rows are those where a season takes most of the level. They may come near zero alone. */
 typedef struct DipModel {
-    double ordinary; /* see ordinary_dip() */
-    double unit;     /* of the threshold */
+    DipScale busy;
+    DipScale quiet;
+    double unit; /* of the threshold */
 } DipModel;
+
+/* That of the busy rows. */
+double ordinary_dip(Host *host, const Parts *parts);
+
+DipModel dip_model_of(Host *host, const Parts *parts, double unit);
 
 /* A reading so near zero that setting it aside costs only this share of the usual. */
 typedef struct Dip {
@@ -21,16 +34,9 @@ typedef struct Dips {
     int capacity;
 } Dips;
 
-/*
- * The share of the expected reading to which the series ordinarily dips, or 0 if it comes near
- * zero. A fall to its fifth power is an outlier, even if the noise is wide enough to reach zero.
- */
-double ordinary_dip(Host *host, const Parts *parts);
-
 typedef struct DipCandidate {
     int row;
     double y;
-    double quantum;
     double level;
     double season;
     double variance;

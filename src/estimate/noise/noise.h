@@ -12,6 +12,7 @@ typedef struct Noise {
     double deviation; /* reads the tail, if that is heavy; above 0 */
     double core;      /* the deviation of the bulk; 0 if the series is flat but for a few spikes */
     double heaviness; /* 0 for normal noise, whatever spikes it has, up to 1 for any other */
+    double quantum;   /* the step in which the readings move, if that is coarse; otherwise 0 */
 } Noise;
 
 /* Of sizes[count], the sizes of errors in order of time. Its deviation may be 0. */

@@ -24,7 +24,7 @@ typedef struct Dynamics {
     double wander;
     double slope_wander;
     Noise errors;
-    bool follows_curves; /* by its slope alone */
+    bool may_curve; /* in ways that these do not follow */
 } Dynamics;
 
 /* Returns a[n] raised to factor * b[n], or NULL if b is. `a` may be NULL for ones. */
@@ -88,7 +88,8 @@ static Dynamics dynamics_of(Host *host, const Parts *parts, const Measured *meas
                             const float *variance, Switch slope)
 {
     const SlopeTrial *trial = &measured->trial;
-    double wander = wander_of(host, parts, &measured->noise, variance);
+    bool is_anchored = returns_to_a_floor(host, parts, &measured->local, measured->noise.deviation);
+    double wander = is_anchored ? LEAST_WANDER : wander_of(host, parts, &measured->noise, variance);
     Noise errors = measured->noise;
 
     errors.deviation *= error_over_noise(wander);
@@ -96,7 +97,7 @@ static Dynamics dynamics_of(Host *host, const Parts *parts, const Measured *meas
         /* A slope that is asked for in vain moves the level little more than it wanders. */
         double idle = greater(lesser(trial->slope_wander, square(wander / 4)), LEAST_SLOPE_WANDER);
 
-        return (Dynamics){wander, slope == SWITCH_ON ? idle : 0, errors, false};
+        return (Dynamics){wander, slope == SWITCH_ON ? idle : 0, errors, !is_anchored};
     }
 
     /* Heavy tails are sharp turns as large as a curve's moves, and seasons' seams come close. */
@@ -104,7 +105,7 @@ static Dynamics dynamics_of(Host *host, const Parts *parts, const Measured *meas
     Noise with_slope = trial->errors;
 
     with_slope.deviation *= pow(greater(errors.deviation / with_slope.deviation, 1), sharpness);
-    return (Dynamics){trial->wander, trial->slope_wander, with_slope, sharpness < 0.5};
+    return (Dynamics){trial->wander, trial->slope_wander, with_slope, sharpness >= 0.5};
 }
 
 /* The phases and regimes that were measured, and jitter, with the factors that take each to rows.
@@ -176,8 +177,10 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
     /* A flag must clear the noise, the jitter and the margin, so none multiplies another. */
     double error = dynamics.errors.deviation;
     double per_jitter = 1 / square(lesser(error, measured.noise.deviation));
+    /* A reading is known to one quantum only, and counts are skewed by about as much. */
     double by_noise =
-        error * (1 + (double)FEW_ROWS / greater_int(parts->moves.readings->n_rows, 1));
+        error * (1 + (double)FEW_ROWS / greater_int(parts->moves.readings->n_rows, 1)) +
+        measured.noise.quantum / DEFAULT_THRESHOLD;
     double by_margin = unit_by_margin(host, parts, &dynamics.errors, relative, jitter.rows,
                                       per_jitter * square(jitter.deviation));
     double unit = greater(by_noise, by_margin);
@@ -191,10 +194,10 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
     host_free(host, by_size);
 
     float *rows = scales || is_local ? rows_of(host, parts, model, sources) : NULL;
-    bool follows_ramps = asked.local && measured.noise.core > 0 && !dynamics.follows_curves;
+    bool follows_ramps = asked.local && measured.noise.core > 0 && dynamics.may_curve;
     float *extra_wander =
         follows_ramps ? local_wander(host, parts, &measured.noise, rows, dynamics.wander) : NULL;
-    DipModel dip_model = {scales ? ordinary_dip(host, parts) : 0, unit};
+    DipModel dip_model = scales ? dip_model_of(host, parts, unit) : (DipModel){.unit = unit};
     Dips dips = dips_of(host, parts, &dip_model, rows);
     Variance variance = {
         .noise = measured.noise,

@@ -14,7 +14,8 @@
 /* A slope s is followed without shifts by a wander of s^(4/3) / 12; this leaves ample room. */
 #define SLOPE_ALLOWANCE 10
 #define LONGEST_STRETCH 3125
-#define LEAST_WANDER 2e-5
+/* The variance of the quiet hours, at most, for their level to show through the others. */
+#define QUIET_VARIANCE 0.1
 #define MOST_WANDER 100
 /* The variance of a median of five, over that of one. */
 #define MEDIAN_VARIANCE 0.29
@@ -58,12 +59,36 @@ static Stretches shortest_stretches(const Parts *parts)
                        parts->levels.medians};
 }
 
-/* From the k-th stretch to the next, squared. */
+/* From the k-th stretch to the next, squared, over the mean variance of the two. */
 static inline double difference(const Readings *readings, const Stretches *stretches,
                                 const float *variance, int k)
 {
+    double total = 0;
+
+    for (int i = 0; variance && i < GROUP; i++)
+        total +=
+            variance[readings
+                         ->rows[k * stretches->length + (2 * i + 1) * stretches->length / GROUP]];
     return square(stretches->medians[k + 1] - stretches->medians[k]) /
-           (variance ? variance[readings->rows[(k + 1) * stretches->length]] : 1);
+           (variance ? total / GROUP : 1);
+}
+
+/* A gauge that mostly rests moves in steps. If those are more than a few, they are its wander. */
+static double usual_difference(Host *host, double *squares, int count, double largest)
+{
+    double quantile = select_rank(host, squares, count, (int)(SHARE * (count - 1) + 0.3));
+    double total = 0;
+    int n_steps = 0;
+
+    if (quantile > 0)
+        return quantile / SQUARE_AT_SHARE;
+    for (int k = 0; k < count; k++) {
+        bool is_step = squares[k] > 0 && squares[k] < largest;
+
+        total += is_step ? squares[k] : 0;
+        n_steps += is_step;
+    }
+    return n_steps > GROUP ? total / count : 0;
 }
 
 static double gain_per_row(const Stretches *stretches, double seen, double core, double chance)
@@ -92,8 +117,7 @@ double wander_of(Host *host, const Parts *parts, const Noise *noise, const float
             sample[i] = difference(parts->moves.readings, &stretches, variance,
                                    spread_out(i, count, stretches.count - 1));
 
-        double seen =
-            select_rank(host, sample, count, (int)(SHARE * (count - 1) + 0.3)) / SQUARE_AT_SHARE;
+        double seen = usual_difference(host, sample, count, square(BULK * noise->deviation));
         Stretches longer = longer_stretches(host, &stretches);
         double gained = gain_per_row(&stretches, seen, noise->core, CHANCE / sqrt(count)) /
                         square(noise->deviation);
@@ -109,6 +133,34 @@ double wander_of(Host *host, const Parts *parts, const Noise *noise, const float
     if (stretches.length > GROUP)
         host_free(host, stretches.medians);
     return clamp(share_followed(noise) * gain, LEAST_WANDER, MOST_WANDER);
+}
+
+bool returns_to_a_floor(Host *host, const Parts *parts, const LocalNoise *local, double deviation)
+{
+    const Readings *readings = parts->moves.readings;
+    const float *variances = local->by_phase.variances;
+    int quietest = 0;
+
+    for (int phase = 1; phase < local->by_phase.count; phase++)
+        quietest = variances[phase] < variances[quietest] ? phase : quietest;
+    if (!local->phases || variances[quietest] > QUIET_VARIANCE)
+        return false;
+
+    int n_cycles = 0;
+    int n_within_noise = 0;
+
+    for (int k = 1, last = -1; k < readings->n_rows; k++) {
+        int t = readings->rows[k];
+
+        host_step(host, k);
+        if (local->phases[t] != quietest || local->phases[readings->rows[k - 1]] == quietest)
+            continue;
+        n_cycles += last >= 0;
+        n_within_noise += last >= 0 && square(parts->moves.rest[t] - parts->moves.rest[last]) <=
+                                           square(deviation) * (local->rows[t] + local->rows[last]);
+        last = t;
+    }
+    return n_cycles >= GROUP && n_within_noise >= SHARE * n_cycles;
 }
 
 typedef struct Extra {
@@ -162,7 +214,7 @@ float *ramp_wander(Host *host, const Moves *moves, double deviation)
     return extra.rows;
 }
 
-static void follow_restless_stretches(Extra *extra, const Parts *parts, const Noise *noise,
+static void follow_volatile_stretches(Extra *extra, const Parts *parts, const Noise *noise,
                                       const float *variance, double usual)
 {
     const Readings *readings = parts->moves.readings;
@@ -181,7 +233,7 @@ static void follow_restless_stretches(Extra *extra, const Parts *parts, const No
         double seen = median_of_7(d[0], d[1], d[2], d[3], d[4], d[5], d[6]) / SQUARE_AT_HALF;
         double gain = gain_per_row(&stretches, seen, noise->deviation, LOCAL_CHANCE) /
                       square(noise->deviation);
-        /* Normal noise has no incidents to hide, so the neighbours get the benefit of the doubt. */
+        /* Normal noise has no incidents to hide, so the neighbours may wander as much. */
         int reach = noise->heaviness < 1 ? 3 * stretches.length : stretches.length / 2;
         int middle = (k + 1) * stretches.length;
 
@@ -200,6 +252,6 @@ float *local_wander(Host *host, const Parts *parts, const Noise *noise, const fl
     Extra extra = {host, parts->moves.readings->timeline.n, NULL};
 
     follow_ramps(&extra, &parts->moves, variance, noise->deviation);
-    follow_restless_stretches(&extra, parts, noise, variance, usual);
+    follow_volatile_stretches(&extra, parts, noise, variance, usual);
     return extra.rows;
 }
