@@ -2,7 +2,8 @@
 
 #include "events/flat.h"
 
-#define SHORTEST_SILENCE 6
+/* Rows may be delivered late, so a silence lasts this many steps, or an hour if that is less. */
+#define STEPS_OF_GRACE 6
 #define TIMES_THE_HABIT 3
 #define FEWEST_READINGS 8
 /* Past this many steps, a silence is taken to go on at the rate so far. */
@@ -68,7 +69,7 @@ SilenceHabits silence_learn(Host *host, const Mark *marks, int count, bool has_t
     for (int k = 1; k < count; k++) {
         double steps = steps_between(&habits, marks[k - 1], marks[k]);
 
-        if (steps > greater(longest[HABITUAL - 1], (double)SHORTEST_SILENCE / TIMES_THE_HABIT)) {
+        if (steps > greater(longest[HABITUAL - 1], 1 + STEP_JITTER)) {
             steps = open_steps_between(host, &habits, zone, marks[k - 1], marks[k]);
             for (int i = 0; i < HABITUAL; i++) {
                 double shorter = lesser(steps, longest[i]);
@@ -79,7 +80,13 @@ SilenceHabits silence_learn(Host *host, const Mark *marks, int count, bool has_t
         }
         host_step(host, k);
     }
-    habits.shortest = greater(TIMES_THE_HABIT * longest[HABITUAL - 1], SHORTEST_SILENCE);
+
+    /* A short record vouches for less. Half a step keeps whole numbers of steps off the limit. */
+    double habit = greater(longest[HABITUAL - 1], 1 + (double)FEWEST_READINGS / count);
+
+    habits.shortest = greater(
+        TIMES_THE_HABIT * habit - 0.5,
+        lesser(STEPS_OF_GRACE, habits.step > 0 ? HOUR_MICROSECONDS / habits.step : INFINITY));
     return habits;
 }
 
