@@ -1,7 +1,5 @@
 #include "series/problem.h"
 
-#include <string.h>
-
 #include "core/order.h"
 
 #define CENTRE_SAMPLE 63
@@ -115,6 +113,7 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
                         (estimates.plan.count > 0 || estimates.choices.multiplicative == SWITCH_ON),
         .quantum = readings.quantum,
         .n_readings = readings.n_rows,
+        .ahead = estimates.ahead,
     };
     double per_unit = problem_per_unit(&problem);
 
@@ -124,9 +123,6 @@ SeriesProblem series_problem(Host *host, const Series *series, const EsocOptions
         host_step(host, t);
     }
     problem_scale_rows(host, &problem, series->values);
-    if (looks_ahead)
-        problem.ahead = memcpy(HOST_NEW(host, SeasonAhead, MAX_SEASONS), estimates.ahead,
-                               sizeof(estimates.ahead));
     return problem;
 }
 

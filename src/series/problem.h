@@ -30,7 +30,7 @@ typedef struct SeriesProblem {
     double quantum;
     int n_readings; /* that the estimates had to go by */
     Before before;
-    SeasonAhead *ahead; /* [options.seasons.count] if it looks ahead */
+    const Ahead *ahead; /* if it looks ahead */
 } SeriesProblem;
 
 /* Fails if the options do not suit the series. series_problem() does this too. */

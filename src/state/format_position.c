@@ -43,6 +43,7 @@ void code_position(Codec *codec, uint64_t of_learnt, bool has_times, Position *p
     CODE_INTEGER(position->n_recent, 0, RECENT_ROWS);
     for (int k = 0; k < position->n_recent; k++)
         CODE_NUMBER(position->recent[k], -LARGEST, LARGEST);
+    code_job_positions(codec, &position->jobs);
     code_watch(codec, &position->watch);
     position->last = position->watch.latest_row;
     code_open_rows(codec, has_times, position->last, open);

@@ -108,5 +108,6 @@ Judged state_learn(Host *host, const Series *series, const EsocOptions *options,
     host_free(host, (void *)rows.source);
     state_settle(host, &learnt->habits, n_settled, now, &judged);
     move_to_tables(host, learnt, n_settled, &judged);
+    judged.position.jobs = jobs_learnt_until(host, &learnt->tables, &judged.fit.problem, n_settled);
     return judged;
 }

@@ -38,8 +38,6 @@ static SeriesProblem problem_of(Host *host, const Learnt *learnt, const Position
     problem_scale_rows(host, &problem, rows->values);
     for (int t = 0; t < n; t++)
         problem.non_negative &= !(rows->values[t] < 0);
-    if (learnt->ramp_noise > 0)
-        problem.variance.extra_wander = wander_of_rows(host, learnt, position, &problem);
     return problem;
 }
 
@@ -50,6 +48,11 @@ Judged state_resume(Host *host, const Learnt *learnt, const Position *position, 
                      .position = *position};
     SeriesProblem *problem = &judged.fit.problem;
 
+    judged.position.jobs =
+        jobs_resume(host, &learnt->tables, &position->jobs,
+                    &(LaterRows){rows, n_settled, position->recent, position->n_recent}, problem);
+    if (learnt->ramp_noise > 0)
+        problem->variance.extra_wander = wander_of_rows(host, learnt, position, problem);
     while (!esoc_solve_fit(host, &judged.fit, learnt->may_drop_slope, n_settled)) {
         problem->options.mu_slope = NAN;
         problem->before.bowl =

@@ -6,6 +6,7 @@
 #define MIQPTW_STATE_STATE_H
 
 #include "series/fit.h"
+#include "state/jobs.h"
 #include "state/learnt.h"
 
 #define RECENT_ROWS 8
@@ -17,6 +18,7 @@ typedef struct Position {
     int n_recent;
     double recent[RECENT_ROWS]; /* the last readings before it, in the model's units */
     Watch watch;
+    JobPositions jobs;
 } Position;
 
 /* The result of learning or of going on. It points into the series that was given. */

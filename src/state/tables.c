@@ -1,38 +1,69 @@
 #include "state/tables.h"
 
 #define LARGEST_FLOAT 1e30
-#define MOST_BINS 200000000
 
-static float *to_floats(Host *host, const double *numbers, int count, double factor, bool squared)
+static double in_model(double size, double per_unit)
+{
+    return isnan(size * per_unit) ? 0 : clamp(size * per_unit, -LARGEST_FLOAT, LARGEST_FLOAT);
+}
+
+static float *to_floats(Host *host, const double *numbers, int count, double per_unit)
 {
     float *floats = numbers ? HOST_NEW(host, float, count) : NULL;
 
     for (int k = 0; numbers && k < count; k++) {
-        double number = factor * (squared ? square(numbers[k]) : numbers[k]);
-
-        floats[k] = isnan(number) ? 0 : (float)clamp(number, -LARGEST_FLOAT, LARGEST_FLOAT);
+        floats[k] = (float)in_model(numbers[k], per_unit);
         host_step(host, k);
     }
     return floats;
 }
 
+static Schedule schedule_in_model(Schedule schedule, double per_unit)
+{
+    for (PeriodicJob *job = schedule.jobs; job < schedule.jobs + schedule.count; job++) {
+        double *sizes[] = {&job->noise, &job->lowest,        &job->highest,      &job->largest_step,
+                           &job->peak,  &job->least_peak[0], &job->least_peak[1]};
+
+        for (int k = 0; k < LENGTH_OF(sizes); k++)
+            *sizes[k] = in_model(*sizes[k], per_unit);
+    }
+    return schedule;
+}
+
+/* As in a whole series, the jobs are no part of the seasons by which the noise scales. */
+static void bridge_windows(Host *host, const SeasonTable *table, float *profile)
+{
+    int n_bins = table->cycle.n_bins;
+
+    for (int k = 0; profile && k < table->schedule.count; k++) {
+        Window window = table->schedule.jobs[k].window;
+        Pass pass = {.n_bins = window.n_bins,
+                     .bridge = {profile[(window.first + n_bins - 1) % n_bins],
+                                profile[(window.first + window.n_bins) % n_bins]}};
+
+        for (int bin = 0; bin < window.n_bins; bin++) {
+            profile[(window.first + bin) % n_bins] = (float)pass_bridge(&pass, bin);
+            host_step(host, bin);
+        }
+    }
+}
+
 Tables tables_learn(Host *host, const SeriesProblem *problem)
 {
     double per_unit = problem_per_unit(problem);
-    Tables tables = {0};
+    Tables tables = {.count = problem->options.seasons.count};
 
-    for (int k = 0; k < problem->options.seasons.count; k++) {
-        const SeasonAhead *ahead = &problem->ahead[k];
-        const double *jitter = problem->variance.jitter[k];
-        int n_bins = ahead->cycle.n_bins;
+    for (int k = 0; k < tables.count; k++) {
+        const SeasonAhead *ahead = &problem->ahead->seasons[k];
+        SeasonTable *table = &tables.list[k];
 
-        if (n_bins > 0 && (ahead->profile || jitter))
-            tables.list[tables.count++] = (SeasonTable){
-                ahead->cycle,
-                to_floats(host, ahead->profile, n_bins, per_unit, false),
-                to_floats(host, ahead->weekends, n_bins, per_unit, false),
-                to_floats(host, jitter, n_bins, problem->variance.per_jitter, true),
-            };
+        table->cycle = ahead->cycle;
+        table->cycle.n_bins = greater_int(ahead->cycle.n_bins, 1);
+        table->profile = to_floats(host, ahead->profile, ahead->cycle.n_bins, per_unit);
+        table->weekends = to_floats(host, ahead->weekends, ahead->cycle.n_bins, per_unit);
+        table->schedule = schedule_in_model(problem->ahead->jobs[k].schedule, per_unit);
+        bridge_windows(host, table, table->profile);
+        bridge_windows(host, table, table->weekends);
     }
     return tables;
 }
@@ -48,7 +79,7 @@ double tables_largest(const Tables *tables)
     return largest;
 }
 
-static Foreseen foresee(const Tables *tables, int64_t row, int64_t local)
+Foreseen tables_at(const Tables *tables, int64_t row, int64_t local)
 {
     Foreseen foreseen = {0, 0};
 
@@ -71,8 +102,11 @@ Foreseen *tables_foresee(Host *host, const Tables *tables, const SeriesProblem *
     Clock clock = clock_of(&problem->options.zone);
 
     for (int t = first; t < end; t++) {
-        foreseen[t - first] = foresee(tables, problem->before.n_rows + t,
-                                      rows->times ? clock_local(&clock, rows->times[t]) : 0);
+        foreseen[t - first] = tables_at(tables, problem->before.n_rows + t,
+                                        rows->times ? clock_local(&clock, rows->times[t]) : 0);
+        if (problem->ahead && problem->ahead->job_baseline)
+            foreseen[t - first].season +=
+                problem->ahead->job_baseline[t] * problem_per_unit(problem);
         host_work(host, 8);
     }
     return foreseen;
@@ -85,15 +119,37 @@ void code_season(Codec *codec, bool has_times, Season *season)
     CODE_INTEGER(season->months, 0, season->by_time ? 1200 : 0);
 }
 
+static void code_schedule(Codec *codec, int n_bins, Schedule *schedule)
+{
+    CODE_INTEGER(schedule->count, 0, MAX_WINDOWS);
+    for (PeriodicJob *job = schedule->jobs; job < schedule->jobs + schedule->count; job++) {
+        CODE_INTEGER(job->window.first, 0, n_bins - 1);
+        CODE_INTEGER(job->window.n_bins, 1, n_bins);
+        CODE_INTEGER(job->usual.first, 0, job->window.n_bins - 1);
+        CODE_INTEGER(job->usual.n_bins, 1, job->window.n_bins - job->usual.first);
+        CODE_INTEGER(job->certain.first, 0, job->window.n_bins - 1);
+        CODE_INTEGER(job->certain.n_bins, 0, job->window.n_bins - job->certain.first);
+        CODE_NUMBER(job->noise, 0, LARGEST_FLOAT);
+        CODE_NUMBER(job->lowest, -LARGEST_FLOAT, 0);
+        CODE_NUMBER(job->highest, 0, LARGEST_FLOAT);
+        CODE_NUMBER(job->largest_step, 0, LARGEST_FLOAT);
+        CODE_NUMBER(job->peak, -LARGEST_FLOAT, LARGEST_FLOAT);
+        CODE_NUMBER(job->least_peak[0], 0, LARGEST_FLOAT);
+        CODE_NUMBER(job->least_peak[1], 0, LARGEST_FLOAT);
+    }
+}
+
 void code_tables(Codec *codec, bool has_times, Tables *tables)
 {
     CODE_INTEGER(tables->count, 0, MAX_SEASONS);
     for (SeasonTable *table = tables->list; table < tables->list + tables->count; table++) {
         code_season(codec, has_times, &table->cycle.season);
         CODE_INTEGER(table->cycle.n_bins, 1, MOST_BINS);
-        CODE_NUMBER(table->cycle.origin, -2, 2);
+        CODE_NUMBER(table->cycle.origin, -2.0 - table->cycle.n_bins, 2.0 + table->cycle.n_bins);
         table->profile = code_floats(codec, table->profile, table->cycle.n_bins);
         table->weekends = code_floats(codec, table->weekends, table->cycle.n_bins);
         table->jitter = code_floats(codec, table->jitter, table->cycle.n_bins);
+        if (codec->version > 1)
+            code_schedule(codec, table->cycle.n_bins, &table->schedule);
     }
 }

@@ -5,12 +5,15 @@
 #include "series/problem.h"
 #include "state/codec.h"
 
-/* Each is [n_bins] or NULL, in the model's units. */
+#define MOST_BINS 200000000
+
+/* In the model's units. Each array is [n_bins] or NULL. */
 typedef struct SeasonTable {
     Cycle cycle;
     float *profile;
     float *weekends;
-    float *jitter; /* a variance */
+    float *jitter; /* a variance, which release 0.2.0 learnt in place of jobs */
+    Schedule schedule;
 } SeasonTable;
 
 typedef struct Tables {
@@ -18,7 +21,7 @@ typedef struct Tables {
     SeasonTable list[MAX_SEASONS];
 } Tables;
 
-/* The problem must look ahead. */
+/* One for each of the problem's seasons. It must look ahead. */
 Tables tables_learn(Host *host, const SeriesProblem *problem);
 
 /* The largest size in any profile. */
@@ -29,7 +32,12 @@ typedef struct Foreseen {
     double jitter;
 } Foreseen;
 
-/* Returns one for each of the rows first..end-1 of the problem, whose readings are `rows`. */
+Foreseen tables_at(const Tables *tables, int64_t row, int64_t local);
+
+/*
+ * Returns one for each of the rows first..end-1 of the problem, whose readings are `rows`. If the
+ * tables were learnt from it, the jobs that it has followed are included.
+ */
 Foreseen *tables_foresee(Host *host, const Tables *tables, const SeriesProblem *problem,
                          const Series *rows, int first, int end);
 

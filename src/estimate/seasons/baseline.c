@@ -29,7 +29,7 @@ Fold baseline_fold(Host *host, const Readings *readings, const SeasonPlan *plan,
     return fold;
 }
 
-double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan,
+double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan, bool looks_ahead,
                     SeasonAhead *ahead)
 {
     if (plan->count == 0)
@@ -41,7 +41,8 @@ double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan
 
     for (const Pattern *pattern = plan->patterns; pattern < plan->patterns + plan->count;
          pattern++) {
-        Layout layout = layout_of(host, readings, pattern->season);
+        Layout layout = layout_of(
+            host, readings, cycle_delayed(cycle_of(readings, pattern->season), pattern->delay));
 
         if (layout.n_periods > 0) {
             Fold fold = baseline_fold(host, readings, plan, &layout, pattern->split_weekends, rest);
@@ -49,7 +50,8 @@ double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan
             /* The cells have served, and their memory is warm. */
             double *table = fold.cells;
 
-            if (ahead)
+            ahead[pattern - plan->patterns].cycle = layout.cycle;
+            if (looks_ahead)
                 ahead[pattern - plan->patterns] = (SeasonAhead){
                     layout.cycle, profile_ahead(host, &fold, false, pattern->width),
                     pattern->split_weekends ? profile_ahead(host, &fold, true, pattern->width)

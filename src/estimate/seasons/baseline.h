@@ -8,6 +8,7 @@
 typedef struct Pattern {
     Season season;
     bool split_weekends;
+    int delay; /* in bins: the day begins this much after midnight */
     int width; /* of its smoothing */
 } Pattern;
 
@@ -35,10 +36,10 @@ typedef struct SeasonAhead {
 } SeasonAhead;
 
 /*
- * Returns baseline[n], the sum of the plan's seasons without its slope; NULL if it has none. Unless
- * it is NULL, ahead[count] is filled in too.
+ * Returns baseline[n], the sum of the plan's seasons without its slope; NULL if it has none. It
+ * fills in the cycles of ahead[count], and their profiles too if it looks ahead.
  */
-double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan,
+double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan, bool looks_ahead,
                     SeasonAhead *ahead);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/numbers.h"
+#include "core/median.h"
 #include "core/order.h"
 
 #define MOST_STRETCHES 1024
@@ -12,6 +12,9 @@
 #define FEWEST_STRETCHES 12
 /* In upper quartiles of the slopes' deviations. */
 #define TRIM 4
+#define FEWEST_RESETS 3
+/* Of their usual interval. */
+#define PUNCTUALITY 0.1
 
 typedef struct Slopes {
     double values[MOST_STRETCHES];
@@ -74,4 +77,58 @@ Drift drift_of(Host *host, const Timeline *timeline, const double *y, double res
                  greater_int(slopes.n_rising, slopes.n_falling) >= STEADY_SHARE * slopes.count;
     }
     return (Drift){slopes.count ? trimmed_mean(host, &slopes) : 0, steady};
+}
+
+/* How far the k-th reading has moved against the slope. */
+static double setback(const Readings *readings, int k, double slope)
+{
+    return (readings->y[readings->rows[k - 1]] - readings->y[readings->rows[k]]) *
+           copysign(1, slope);
+}
+
+/* Half of a setback that the series has had often enough. */
+static double least_reset(Host *host, const Readings *readings, double slope)
+{
+    double largest[FEWEST_RESETS] = {0};
+
+    for (int k = 1; k < readings->n_rows; k++) {
+        double size = setback(readings, k, slope);
+
+        for (int i = FEWEST_RESETS - 1; i >= 0; i--)
+            order_pair(&size, &largest[i]);
+        host_step(host, k);
+    }
+    return largest[0] / 2;
+}
+
+double drift_net_of_resets(Host *host, const Readings *readings, double slope)
+{
+    double least = least_reset(host, readings, slope);
+    double intervals[MOST_STRETCHES];
+    double slopes[MOST_STRETCHES];
+    int count = 0;
+    int n_punctual = 0;
+
+    for (int k = readings->n_rows - 1, next = -1;
+         least > fabs(slope) && k > 0 && count < MOST_STRETCHES; k--) {
+        int t = readings->rows[k];
+
+        host_step(host, k);
+        if (setback(readings, k, slope) <= least)
+            continue;
+        if (next >= 0 && timeline_distance(&readings->timeline, t, next) > 1) {
+            intervals[count] = timeline_distance(&readings->timeline, t, next);
+            slopes[count] = (readings->y[next] - readings->y[t]) / intervals[count];
+            count++;
+        }
+        next = t;
+    }
+    if (count < FEWEST_RESETS - 1)
+        return slope;
+
+    double usual = select_median(host, intervals, count);
+
+    for (int k = 0; k < count; k++)
+        n_punctual += fabs(intervals[k] - usual) <= PUNCTUALITY * usual;
+    return 2 * n_punctual > count ? select_median(host, slopes, count) : slope;
 }

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "estimate/time/timeline.h"
+#include "estimate/time/readings.h"
 
 typedef struct Drift {
     double slope; /* per usual step */
@@ -13,5 +13,11 @@ typedef struct Drift {
 
 /* Of y[n]. Moves of at most `resolution` count as none. */
 Drift drift_of(Host *host, const Timeline *timeline, const double *y, double resolution);
+
+/*
+ * A sawtooth's teeth are a season. If resets come at even intervals, this is the slope from one to
+ * the next, and otherwise the steady slope that is given.
+ */
+double drift_net_of_resets(Host *host, const Readings *readings, double slope);
 
 #endif

@@ -1,6 +1,7 @@
 /*
  * A period's level is the median distance of its cells from a rough shape, so that neither an
- * incident nor a missing part moves it. Levels are joined by straight lines, which leave no seam.
+ * incident nor a missing part moves it. Levels are joined by straight lines, which leave no seam,
+ * except across a step. That is placed at the bin where the cells say it is.
  */
 #include "estimate/seasons/fold.h"
 
@@ -14,6 +15,9 @@
 #define FULL_SHARE 0.8
 /* Of the usual level. Ratios to less than this say little. */
 #define SMALL_SHARE 0.05
+/* In median moves of the level from one period to the next. */
+#define LEAST_STEP 6
+#define NO_STEP (-1)
 
 /* Of cells[n_bins] against shape[n_bins], which may be NULL. NaN if none tells. */
 static double level_of(Host *host, const Fold *fold, int period, const double *shape)
@@ -38,6 +42,17 @@ static double level_of(Host *host, const Fold *fold, int period, const double *s
         host_work(host, 1);
     }
     return count ? select_median(host, sample, count) : NAN;
+}
+
+/* Of some of values[count], none of which is NaN; 0 if there are none. */
+static double sample_median(Host *host, const double *values, int count)
+{
+    double sample[LEVEL_SAMPLE];
+    int n_taken = lesser_int(count, LEVEL_SAMPLE);
+
+    for (int k = 0; k < n_taken; k++)
+        sample[k] = values[spread_out(k, n_taken, count)];
+    return n_taken > 0 ? select_median(host, sample, n_taken) : 0;
 }
 
 /* The median of a few full periods, each against its own median. */
@@ -132,102 +147,177 @@ static void restrain_last_unit(const Fold *fold)
     last[1] = last[0] + growth;
 }
 
+static double distance_from(const Fold *fold, double cell, double shape, double level)
+{
+    return fabs(cell - (fold->style.multiplicative ? shape * level : shape + level));
+}
+
+/* The bin, counted from the start of period p, from which the next period's level fits best. */
+static int place_step(Host *host, const Fold *fold, const double *shape, int p)
+{
+    int n_bins = fold->layout->cycle.n_bins;
+    const double *cells = fold->cells + (size_t)p * n_bins;
+    double cost = 0;
+    double least = 0;
+    int place = 0;
+
+    for (int k = 0; k < 2 * n_bins; k++) {
+        double usual = shape[k < n_bins ? k : k - n_bins];
+        double change = distance_from(fold, cells[k], usual, fold->levels[p + 1]) -
+                        distance_from(fold, cells[k], usual, fold->levels[p + 2]);
+
+        cost += isnan(change) ? 0 : change;
+        place = cost < least ? k + 1 : place;
+        least = lesser(cost, least);
+        host_step(host, k);
+    }
+    host_work(host, 2 * n_bins);
+    return place;
+}
+
+/* A step is far larger than the level's moves, both nearby and in the whole series. */
+static void find_steps(Host *host, const double *shape, Fold *fold)
+{
+    const int64_t *periods = fold->layout->periods;
+    int n_moves = fold->layout->n_periods - 1;
+    double *moves = HOST_NEW(host, double, n_moves + 1);
+
+    for (int p = 0; p < n_moves; p++)
+        moves[p] = fabs(fold->levels[p + 2] - fold->levels[p + 1]);
+
+    double usual = sample_median(host, moves, n_moves);
+    int reach = lesser_int(3, (n_moves - 1) / 2);
+
+    fold->steps[0] = fold->steps[n_moves + 1] = NO_STEP;
+    for (int p = 0; p < n_moves; p++) {
+        int middle = greater_int(lesser_int(p, n_moves - 1 - reach), reach);
+        bool is_step = moves[p] > LEAST_STEP * usual && periods[p + 1] == periods[p] + 1 &&
+                       !fold_is_weekend(fold, p) && !fold_is_weekend(fold, p + 1) &&
+                       moves[p] > LEAST_STEP * median_around(moves, n_moves, middle);
+
+        fold->steps[p + 1] = is_step ? place_step(host, fold, shape, p) : NO_STEP;
+        host_step(host, p);
+    }
+    host_free(host, moves);
+}
+
 static void find_levels(Host *host, Fold *fold)
 {
     int n_periods = fold->layout->n_periods;
     double *shape = rough_shape(host, fold);
     double *levels = fold->levels + 1;
-    double sample[LEVEL_SAMPLE];
-    int count = lesser_int(n_periods, LEVEL_SAMPLE);
 
     for (int p = 0; p < n_periods; p++)
         levels[p] = fold_is_weekend(fold, p) ? NAN : level_of(host, fold, p, shape);
     join_levels(levels, fold->layout->periods, n_periods);
-    for (int k = 0; k < count; k++)
-        sample[k] = levels[spread_out(k, count, n_periods)];
+    find_steps(host, shape, fold);
 
-    double usual = select_median(host, sample, count);
+    double usual = sample_median(host, levels, n_periods);
 
     /* Jobs on a base of zero have no level to be a share of, and one unit serves all periods. */
-    fold->least_unit = usual > 1e-100 ? SMALL_SHARE * usual : 1;
+    fold->has_level = usual > 1e-100;
+    fold->least_unit = fold->has_level ? SMALL_SHARE * usual : 1;
     host_free(host, shape);
 
     /* A period with an incident must not set the size of its own swings. */
     fold->units = fold->levels + n_periods + 2;
-    for (int p = 0; p < n_periods + 2; p++)
+    for (int p = 0; fold->style.multiplicative && p < n_periods + 2; p++)
         fold->units[p] = median_around(fold->levels, n_periods + 2, p);
-    restrain_last_unit(fold);
+    if (fold->style.multiplicative)
+        restrain_last_unit(fold);
 }
 
-/* The level in each half of a period is middle + slope * (bin - centre). */
-typedef struct Line {
-    double middle;
-    double centre;
-    double slopes[2];
-} Line;
-
-static Line line_in(const Fold *fold, const double *with_ends, int p)
+/* Fills bins[n_bins] with the level, or the unit, all through period p. */
+static void trace_period(const Fold *fold, const double *with_ends, int p, double *restrict bins)
 {
     const int64_t *periods = fold->layout->periods;
     const double *levels = with_ends + 1;
-    double n_bins = fold->layout->cycle.n_bins;
-    double before = p > 0 ? (double)(periods[p] - periods[p - 1]) : 1;
-    double after = p + 1 < fold->layout->n_periods ? (double)(periods[p + 1] - periods[p]) : 1;
+    const int *steps = fold->steps + 1;
+    int n_bins = fold->layout->cycle.n_bins;
+    double since = p > 0 ? (double)(periods[p] - periods[p - 1]) : 1;
+    double until = p + 1 < fold->layout->n_periods ? (double)(periods[p + 1] - periods[p]) : 1;
+    double early = steps[p - 1] == NO_STEP ? (levels[p] - levels[p - 1]) / (since * n_bins) : 0;
+    double late = steps[p] == NO_STEP ? (levels[p + 1] - levels[p]) / (until * n_bins) : 0;
+    double centre = (n_bins - 1) / 2.0;
 
-    return (Line){levels[p],
-                  (n_bins - 1) / 2,
-                  {(levels[p] - levels[p - 1]) / (before * n_bins),
-                   (levels[p + 1] - levels[p]) / (after * n_bins)}};
+    for (int bin = 0; bin < n_bins / 2; bin++)
+        bins[bin] = levels[p] + (bin - centre) * early;
+    for (int bin = n_bins / 2; bin < n_bins; bin++)
+        bins[bin] = levels[p] + (bin - centre) * late;
+    for (int bin = 0; bin < steps[p - 1] - n_bins; bin++)
+        bins[bin] = levels[p - 1];
+    for (int bin = steps[p]; bin != NO_STEP && bin < n_bins; bin++)
+        bins[bin] = levels[p + 1];
 }
 
-static inline double level_at(const Line *line, int bin)
+/* The rows come in order of periods, so each period's cells are cleared just before they fill. */
+static void fill_cells(Host *host, const double *y, int n, Fold *fold)
 {
-    double distance = bin - line->centre;
+    const int32_t *places = fold->layout->cells;
+    int n_bins = fold->layout->cycle.n_bins;
+    double *cells = fold->cells;
 
-    return line->middle + distance * (distance < 0 ? line->slopes[0] : line->slopes[1]);
+    for (int p = 0, t = 0; p < fold->layout->n_periods; p++) {
+        int end = (p + 1) * n_bins;
+        int n_filled = 0;
+
+        for (int cell = end - n_bins; cell < end; cell++)
+            cells[cell] = NAN;
+        for (; t < n && places[t] < end; t++) {
+            if (!isnan(y[t])) {
+                n_filled += isnan(cells[places[t]]) != 0;
+                cells[places[t]] = y[t];
+            }
+            host_step(host, t);
+        }
+        fold->n_filled[p] = n_filled;
+        host_work(host, n_bins);
+    }
+}
+
+/* Where the level has collapsed, as in an outage, the cells say nothing of the season's shape. */
+static int drop_collapsed(const double *levels, int n_bins, double least, double *cells)
+{
+    int n_dropped = 0;
+
+    for (int bin = 0; bin < n_bins; bin++) {
+        n_dropped += levels[bin] < least && !isnan(cells[bin]);
+        cells[bin] = levels[bin] < least ? NAN : cells[bin];
+    }
+    return n_dropped;
 }
 
 Fold fold_create(Host *host, const Layout *layout, FoldStyle style, const double *y, int n)
 {
     int n_bins = layout->cycle.n_bins;
-    int n_cells = layout->n_periods * n_bins;
-    Fold fold = {layout,
-                 style,
-                 HOST_NEW(host, double, n_cells),
-                 HOST_NEW(host, int, layout->n_periods),
-                 HOST_NEW(host, double, 2 * (layout->n_periods + 2)),
-                 NULL,
-                 1};
+    double *trace = HOST_NEW(host, double, n_bins);
+    Fold fold = {
+        .layout = layout,
+        .style = style,
+        .cells = HOST_NEW(host, double, layout->n_periods *n_bins),
+        .n_filled = HOST_NEW(host, int, 2 * layout->n_periods + 1),
+        .levels = HOST_NEW(host, double, 2 * (layout->n_periods + 2)),
+    };
 
-    for (int cell = 0; cell < n_cells; cell++) {
-        fold.cells[cell] = NAN;
-        host_step(host, cell);
-    }
-    for (int t = 0; t < n; t++) {
-        if (!isnan(y[t]))
-            fold.cells[layout->cells[t]] = y[t];
-        host_step(host, t);
-    }
-    for (int p = 0; p < layout->n_periods; p++) {
-        int n_filled = 0;
-
-        for (int bin = 0; bin < n_bins; bin++)
-            n_filled += !isnan(fold.cells[p * n_bins + bin]);
-        fold.n_filled[p] = n_filled;
-        host_work(host, n_bins);
-    }
+    fold.steps = fold.n_filled + layout->n_periods;
+    fill_cells(host, y, n, &fold);
     find_levels(host, &fold);
     for (int p = 0; p < layout->n_periods; p++) {
-        Line line = line_in(&fold, fold.levels, p);
-        Line unit = line_in(&fold, fold.units, p);
-        double *cells = fold.cells + p * n_bins;
+        double *restrict cells = fold.cells + p * n_bins;
 
+        trace_period(&fold, fold.levels, p, trace);
         for (int bin = 0; bin < n_bins; bin++)
-            cells[bin] -= level_at(&line, bin);
-        for (int bin = 0; style.multiplicative && bin < n_bins; bin++)
-            cells[bin] = lesser(1e30, cells[bin] / greater(level_at(&unit, bin), fold.least_unit));
+            cells[bin] -= trace[bin];
+        if (style.multiplicative) {
+            if (fold.has_level)
+                fold.n_filled[p] -= drop_collapsed(trace, n_bins, fold.least_unit, cells);
+            trace_period(&fold, fold.units, p, trace);
+            for (int bin = 0; bin < n_bins; bin++)
+                cells[bin] = lesser(1e30, cells[bin] / greater(trace[bin], fold.least_unit));
+        }
         host_work(host, n_bins);
     }
+    host_free(host, trace);
     return fold;
 }
 
@@ -240,13 +330,18 @@ void fold_free(Host *host, const Fold *fold)
 
 void fold_unscale(Host *host, const Fold *fold, double *table)
 {
+    if (!fold->style.multiplicative)
+        return;
+
     int n_bins = fold->layout->cycle.n_bins;
+    double least = fold->least_unit;
+    double *units = HOST_NEW(host, double, n_bins);
 
-    for (int p = 0; fold->style.multiplicative && p < fold->layout->n_periods; p++) {
-        Line line = line_in(fold, fold->units, p);
-
+    for (int p = 0; p < fold->layout->n_periods; p++) {
+        trace_period(fold, fold->units, p, units);
         for (int bin = 0; bin < n_bins; bin++)
-            table[p * n_bins + bin] *= greater(level_at(&line, bin), fold->least_unit);
+            table[p * n_bins + bin] *= greater(units[bin], least);
         host_work(host, n_bins);
     }
+    host_free(host, units);
 }

@@ -12,10 +12,12 @@ typedef struct FoldStyle {
 typedef struct Fold {
     const Layout *layout;
     FoldStyle style;
-    double *cells;     /* [n_periods][n_bins]; NaN where there is no reading */
-    int *n_filled;     /* [n_periods] */
-    double *levels;    /* [n_periods + 2] in the middle of each, and a period before and after */
-    double *units;     /* likewise: what a multiplicative fold's cells are shares of */
+    double *cells;  /* [n_periods][n_bins]; NaN where there is no reading */
+    int *n_filled;  /* [n_periods] */
+    double *levels; /* [n_periods + 2] in the middle of each, and a period before and after */
+    double *units;  /* likewise: what a multiplicative fold's cells are shares of */
+    int *steps; /* [n_periods + 1] the bin, from the start of the period before each, of any step */
+    bool has_level;    /* above 0, usually */
     double least_unit; /* of a multiplicative fold's cells */
 } Fold;
 

@@ -13,11 +13,11 @@
 #define SAMPLE 127
 /* In median distances; that is five deviations of normal noise. */
 #define FAR_APART 7.4
-#define SHORTEST_SEAMED 24
 
 typedef struct Peers {
     int count;
     int n_bins;
+    bool have_holes;
     const double *cells[PEERS];
 } Peers;
 
@@ -75,67 +75,58 @@ static double median_of_some(const Peers *peers, int bin, double own, double far
     return fabs(own - low) < fabs(own - high) ? low : high;
 }
 
-static void predict_period(Host *host, const Peers *peers, const double *own, double far,
-                           double *restrict profile, int *n_decided)
+static void medians_of_7(const double *const c[PEERS], int count, double *restrict medians)
+{
+    for (int k = 0; k < count; k++)
+        medians[k] = median_of_7(c[0][k], c[1][k], c[2][k], c[3][k], c[4][k], c[5][k], c[6][k]);
+}
+
+/* Of 3 to 6 peers. Each count has a loop of its own, which the compiler turns into vectors. */
+static void medians_of_few(const Peers *peers, double *restrict medians)
 {
     const double *const *c = peers->cells;
+    int n_bins = peers->n_bins;
 
-    for (int bin = 0; peers->count == PEERS && bin < peers->n_bins; bin++)
-        profile[bin] =
-            median_of_7(c[0][bin], c[1][bin], c[2][bin], c[3][bin], c[4][bin], c[5][bin],
-                        c[6][bin]) +
-            0 * (c[0][bin] + c[1][bin] + c[2][bin] + c[3][bin] + c[4][bin] + c[5][bin] + c[6][bin]);
-    for (int bin = 0; bin < peers->n_bins; bin++) {
-        if (peers->count < PEERS || isnan(profile[bin]))
-            profile[bin] = median_of_some(peers, bin, own[bin], far, n_decided);
+    for (int k = 0; peers->count == 3 && k < n_bins; k++)
+        medians[k] = median_of_3(c[0][k], c[1][k], c[2][k]);
+    for (int k = 0; peers->count == 4 && k < n_bins; k++)
+        medians[k] = (greater(lesser(c[0][k], c[1][k]), lesser(c[2][k], c[3][k])) +
+                      lesser(greater(c[0][k], c[1][k]), greater(c[2][k], c[3][k]))) /
+                     2;
+    for (int k = 0; peers->count == 5 && k < n_bins; k++)
+        medians[k] = median_of_5(c[0][k], c[1][k], c[2][k], c[3][k], c[4][k]);
+    for (int k = 0; peers->count == 6 && k < n_bins; k++)
+        medians[k] = (median_of_7(c[0][k], c[1][k], c[2][k], c[3][k], c[4][k], c[5][k], -INFINITY) +
+                      median_of_7(c[0][k], c[1][k], c[2][k], c[3][k], c[4][k], c[5][k], INFINITY)) /
+                     2;
+}
+
+static bool has_hole(const Peers *peers, int bin)
+{
+    double sum = 0;
+
+    for (int k = 0; k < peers->count; k++)
+        sum += peers->cells[k][bin];
+    return isnan(sum);
+}
+
+/* Returns the number of cells that decided between two peers. */
+static int predict_period(Host *host, const Peers *peers, const double *own, double far,
+                          double *restrict profile)
+{
+    int n_decided = 0;
+
+    if (peers->count == PEERS)
+        medians_of_7(peers->cells, peers->n_bins, profile);
+    else
+        medians_of_few(peers, profile);
+    for (int bin = 0; (peers->have_holes || peers->count < 3) && bin < peers->n_bins; bin++) {
+        if (peers->count < 3 || has_hole(peers, bin))
+            profile[bin] = median_of_some(peers, bin, own[bin], far, &n_decided);
         host_step(host, bin);
     }
     host_work(host, peers->n_bins);
-}
-
-/* The median step that a curve's own slope does not explain. */
-static double roughness(Host *host, const double *profile, int n_bins)
-{
-    double sample[SAMPLE];
-    int n_taken = lesser_int(n_bins - 2, SAMPLE);
-    int n_known = 0;
-
-    for (int k = 0; k < n_taken; k++) {
-        const double *three = profile + spread_out(k, n_taken, n_bins - 2);
-
-        sample[n_known] = fabs(three[0] - 2 * three[1] + three[2]) / sqrt(3);
-        n_known += !isnan(sample[n_known]);
-    }
-    return n_known ? select_median(host, sample, n_known) : 0;
-}
-
-/*
- * While each period's peers follow those of the one before, the profile runs on as the readings
- * did. Where they do not, its end is tilted to meet the next period, unless the peers jump there
- * too.
- */
-static void close_seam(Host *host, const Fold *fold, const Peers *peers, double *profile)
-{
-    int n_bins = peers->n_bins;
-    double jumps[PEERS];
-    int count = 0;
-
-    for (int k = 0; k < peers->count; k++) {
-        int period = (int)((peers->cells[k] - fold->cells) / n_bins);
-
-        if (period + 1 < fold->layout->n_periods &&
-            fold_is_weekend(fold, period) == fold_is_weekend(fold, period + 1)) {
-            jumps[count] = peers->cells[k][n_bins] - peers->cells[k][n_bins - 1];
-            count += !isnan(jumps[count]);
-        }
-    }
-
-    double seam =
-        profile[n_bins] - profile[n_bins - 1] - (count ? select_median(host, jumps, count) : NAN);
-
-    if (fabs(seam) > FAR_APART / 2 * roughness(host, profile, n_bins))
-        for (int bin = 0; bin < n_bins; bin++)
-            profile[bin] += seam * bin / (n_bins - 1);
+    return n_decided;
 }
 
 static void fill_holes(Host *host, double *profile, int count)
@@ -164,6 +155,12 @@ typedef struct Kind {
     int n_passed;
 } Kind;
 
+static void add_peer(const Fold *fold, int period, Peers *peers)
+{
+    peers->cells[peers->count++] = fold->cells + (size_t)period * peers->n_bins;
+    peers->have_holes |= fold->n_filled[period] < peers->n_bins;
+}
+
 static Peers peers_of(const Fold *fold, const Kind *kind, int period)
 {
     Peers peers = {.n_bins = fold->layout->cycle.n_bins};
@@ -171,22 +168,28 @@ static Peers peers_of(const Fold *fold, const Kind *kind, int period)
     for (int k = greater_int(kind->n_passed - PEERS, 0); k < kind->count && peers.count < PEERS;
          k++)
         if (kind->periods[k] != period)
-            peers.cells[peers.count++] = fold->cells + (size_t)kind->periods[k] * peers.n_bins;
+            add_peer(fold, kind->periods[k], &peers);
     return peers;
+}
+
+/* How far apart two peers may be, and both be right. */
+static double far_between_peers(Host *host, const Fold *fold)
+{
+    int n_bins = fold->layout->cycle.n_bins;
+
+    return FAR_APART * median_distance(host, fold->cells + n_bins, fold->cells,
+                                       (fold->layout->n_periods - 1) * n_bins);
 }
 
 Profile profile_predict(Host *host, const Fold *fold)
 {
     int n_periods = fold->layout->n_periods;
     int n_bins = fold->layout->cycle.n_bins;
-    int n_cells = n_periods * n_bins;
-    double *profile = HOST_NEW(host, double, n_cells);
+    Profile profile = {HOST_NEW(host, double, n_periods *n_bins), 0};
     int *lists = HOST_NEW(host, int, 2 * n_periods);
     Kind kinds[2] = {{.periods = lists}, {.periods = lists + n_periods}};
-    double far =
-        FAR_APART * median_distance(host, fold->cells + n_bins, fold->cells, n_cells - n_bins);
-    Peers before = {0};
-    int n_decided = 0;
+    double far = far_between_peers(host, fold);
+    int holes_until = 0;
 
     for (int p = 0; p < n_periods; p++) {
         Kind *kind = &kinds[fold_is_weekend(fold, p)];
@@ -198,17 +201,15 @@ Profile profile_predict(Host *host, const Fold *fold)
         Kind *kind = &kinds[fold_is_weekend(fold, p)];
         Peers peers = peers_of(fold, kind, p);
 
-        predict_period(host, &peers, fold->cells + p * n_bins, far, profile + p * n_bins,
-                       &n_decided);
-        if (p > 0 && kind->n_passed <= PEERS && n_bins >= SHORTEST_SEAMED &&
-            fold_is_weekend(fold, p) == fold_is_weekend(fold, p - 1))
-            close_seam(host, fold, &before, profile + (p - 1) * n_bins);
+        profile.n_decided +=
+            predict_period(host, &peers, fold->cells + p * n_bins, far, profile.cells + p * n_bins);
         kind->n_passed += fold->n_filled[p] > 0;
-        before = peers;
+        if (peers.have_holes || peers.count == 0)
+            holes_until = lesser_int(p + 2, n_periods);
     }
-    fill_holes(host, profile, n_cells);
+    fill_holes(host, profile.cells, holes_until * n_bins);
     host_free(host, lists);
-    return (Profile){profile, n_decided};
+    return profile;
 }
 
 /* The window narrows at the ends. Each sum is made afresh now and then, to forget wild cells. */
@@ -289,23 +290,21 @@ double *profile_ahead(Host *host, const Fold *fold, bool weekend, int width)
     double *table = HOST_NEW(host, double, n_bins);
     double *thrice = HOST_NEW(host, double, (size_t)6 * n_bins);
     double *smoothed = thrice + (size_t)3 * n_bins;
-    double far = FAR_APART *
-                 median_distance(host, fold->cells + n_bins, fold->cells, (n_periods - 1) * n_bins);
+    double far = far_between_peers(host, fold);
     Peers peers = {.n_bins = n_bins};
-    int n_decided = 0;
 
     for (int p = n_periods - 1; p >= 0 && peers.count < PEERS; p--)
         if (fold_is_weekend(fold, p) == weekend && fold->n_filled[p] > 0)
-            peers.cells[peers.count++] = fold->cells + (size_t)p * n_bins;
+            add_peer(fold, p, &peers);
     for (int bin = 0; bin < n_bins; bin++)
         table[bin] = NAN;
-    predict_period(host, &peers, table, far, thrice, &n_decided);
+    predict_period(host, &peers, table, far, thrice);
     fill_holes(host, thrice, n_bins);
 
     /* No reading can decide between two peers who disagree, so the neighbouring bins do. */
     for (int bin = 0; bin < n_bins; bin++)
         table[bin] = median_around(thrice, n_bins, bin);
-    predict_period(host, &peers, table, far, thrice, &n_decided);
+    predict_period(host, &peers, table, far, thrice);
     fill_holes(host, thrice, n_bins);
     for (int cell = n_bins; cell < 3 * n_bins; cell++)
         thrice[cell] = thrice[cell - n_bins];

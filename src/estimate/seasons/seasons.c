@@ -1,6 +1,7 @@
 #include "estimate/seasons/seasons.h"
 
 #include "core/median.h"
+#include "core/order.h"
 #include "estimate/fitted.h"
 #include "estimate/misfit.h"
 #include "estimate/seasons/period.h"
@@ -8,6 +9,7 @@
 
 #define WIDEST_SMOOTHING 81
 #define BINS_PER_WIDTH 6
+#define DAY_SAMPLE 512
 /* A guess this close to an hour or to whole days is one that the calendar has more exactly. */
 #define NEARLY 0.05
 /* What happens more often than once in this many rows is no outlier in any case. */
@@ -33,6 +35,7 @@ typedef struct Chooser {
 typedef struct Trial {
     Pattern pattern;
     double misfit;
+    Layout layout; /* not its own to free */
     double *table; /* [n_periods][n_bins] */
 } Trial;
 
@@ -78,15 +81,14 @@ static void measure_rest(Chooser *chooser)
 }
 
 /* The smoothing that predicts best. */
-static Trial run_trial(Chooser *chooser, const Layout *layout, bool split_weekends)
+static Trial run_trial(Chooser *chooser, const Layout *layout, Pattern pattern)
 {
     Host *host = chooser->host;
     int n_cells = layout->n_periods * layout->cycle.n_bins;
     Fold fold = baseline_fold(host, chooser->readings, &chooser->choice.plan, layout,
-                              split_weekends, chooser->choice.rest);
+                              pattern.split_weekends, chooser->choice.rest);
     Profile profile = profile_predict(host, &fold);
-    Trial best = {
-        {layout->cycle.season, split_weekends, 1}, INFINITY, HOST_NEW(host, double, n_cells)};
+    Trial best = {pattern, INFINITY, *layout, HOST_NEW(host, double, n_cells)};
     double previous = INFINITY;
 
     for (int width = SHARP_ONLY; width <= WIDEST_SMOOTHING; width = width ? 3 * width : 1) {
@@ -100,7 +102,8 @@ static Trial run_trial(Chooser *chooser, const Layout *layout, bool split_weeken
         if (misfit < best.misfit) {
             double *spare = best.table;
 
-            best = (Trial){{layout->cycle.season, split_weekends, width}, misfit, fold.cells};
+            pattern.width = width;
+            best = (Trial){pattern, misfit, *layout, fold.cells};
             fold.cells = spare;
         }
         if (width > 1 && misfit > previous)
@@ -117,52 +120,104 @@ static bool is_clear_gain(const Chooser *chooser, double misfit, double rival)
     return chooser->yardstick.caps[0] > 0 && misfit < rival - CLEAR_GAIN;
 }
 
-static bool meets(Chooser *chooser, const Layout *layout, const Trial *trial, Demand demand)
+static bool meets(Chooser *chooser, const Trial *trial, Demand demand)
 {
     if (demand == NOTHING || !is_clear_gain(chooser, trial->misfit, chooser->misfit))
         return demand == NOTHING;
     return demand == A_GAIN ||
            is_clear_gain(chooser, trial->misfit + 0.1 * chooser->readings->n_rows,
-                         misfit_with_spikes(chooser, layout, trial->table));
+                         misfit_with_spikes(chooser, &trial->layout, trial->table));
 }
 
-static void adopt(Chooser *chooser, const Layout *layout, const Trial *trial)
+static void adopt(Chooser *chooser, const Trial *trial)
 {
     SeasonChoice *choice = &chooser->choice;
 
     choice->plan.patterns[choice->plan.count++] = trial->pattern;
     choice->used.list[choice->used.count++] = trial->pattern.season;
     for (int t = 0; t < chooser->readings->timeline.n; t++) {
-        choice->rest[t] -= trial->table[layout->cells[t]];
+        choice->rest[t] -= trial->table[trial->layout.cells[t]];
         host_step(chooser->host, t);
     }
     measure_rest(chooser);
 }
 
+/* The rival must be clearly better, after its toll. The other's table is freed. */
+static Trial better_of(const Chooser *chooser, Trial trial, Trial rival, double toll)
+{
+    bool wins = is_clear_gain(chooser, rival.misfit + toll, trial.misfit);
+
+    host_free(chooser->host, wins ? trial.table : rival.table);
+    return wins ? rival : trial;
+}
+
+/*
+ * The users' clock need not be ours. Their day begins opposite the hours at which days differ most
+ * from each other. Returns that time in bins after midnight.
+ */
+static int quietest_bin(const Chooser *chooser, const Trial *daily)
+{
+    const Readings *readings = chooser->readings;
+    const double *rest = chooser->choice.rest;
+    const int32_t *cells = daily->layout.cells;
+    int n_bins = daily->layout.cycle.n_bins;
+    int n_pairs = readings->n_rows - 2 * n_bins;
+    int count = lesser_int(n_pairs, DAY_SAMPLE);
+    double east = 0;
+    double north = 0;
+
+    for (int i = 0; i < count; i++) {
+        const int32_t *rows = readings->rows + spread_out(i, count, n_pairs);
+        int t = rows[0];
+        int later = rows[2 * n_bins];
+        double weight = sqrt(fabs(rest[later] - rest[t]));
+        double angle = 2 * M_PI * (cells[t] % n_bins) / n_bins;
+
+        east -= weight * cos(angle);
+        north -= weight * sin(angle);
+    }
+
+    /* Days begin a little after midnight, in zones up to twelve hours ahead. */
+    double share = atan2(north, east) / (2 * M_PI);
+
+    return (int)round(n_bins * (share + (share < -11.5 / 24)));
+}
+
+/* Saturdays and Sundays vouch for each other long before whole weeks can. */
+static Trial with_weekends(Chooser *chooser, Trial daily, Layout *delayed)
+{
+    Pattern pattern = {daily.pattern.season, .split_weekends = true, .width = 1};
+    Trial split = run_trial(chooser, &daily.layout, pattern);
+
+    if (is_clear_gain(chooser, split.misfit, daily.misfit))
+        pattern.delay = quietest_bin(chooser, &daily);
+    if (pattern.delay != 0)
+        *delayed = layout_of(chooser->host, chooser->readings,
+                             cycle_delayed(daily.layout.cycle, pattern.delay));
+    if (delayed->n_periods >= 2)
+        split = better_of(chooser, split, run_trial(chooser, delayed, pattern), 0);
+    return better_of(chooser, daily, split, DETAIL_TOLL * chooser->readings->n_rows);
+}
+
 static bool try_season(Chooser *chooser, Season season, Demand demand, bool may_split_weekends)
 {
     Host *host = chooser->host;
-    Layout layout = layout_of(host, chooser->readings, season);
+    Layout layout = layout_of(host, chooser->readings, cycle_of(chooser->readings, season));
+    Layout delayed = {0};
     bool used = false;
 
     if (layout.n_periods >= 2) {
-        Trial trial = run_trial(chooser, &layout, false);
+        Trial trial = run_trial(chooser, &layout, (Pattern){season, .width = 1});
 
-        /* Saturdays and Sundays vouch for each other long before whole weeks can. */
-        if (may_split_weekends) {
-            Trial split = run_trial(chooser, &layout, true);
-            bool better = is_clear_gain(
-                chooser, split.misfit + DETAIL_TOLL * chooser->readings->n_rows, trial.misfit);
-
-            host_free(host, better ? trial.table : split.table);
-            trial = better ? split : trial;
-        }
-        used = meets(chooser, &layout, &trial, demand);
+        if (may_split_weekends)
+            trial = with_weekends(chooser, trial, &delayed);
+        used = meets(chooser, &trial, demand);
         if (used)
-            adopt(chooser, &layout, &trial);
+            adopt(chooser, &trial);
         host_free(host, trial.table);
     }
     layout_free(host, &layout);
+    layout_free(host, &delayed);
     return used;
 }
 

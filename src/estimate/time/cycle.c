@@ -32,7 +32,8 @@ static inline double position_of(const Cycle *cycle, int64_t when)
 
 static inline int64_t bin_at(const Cycle *cycle, int64_t when)
 {
-    double position = clamp(position_of(cycle, when) - cycle->origin, -4e18, 4e18);
+    double position = clamp(position_of(cycle, when) - cycle->origin, -(double)FARTHEST_BIN,
+                            (double)FARTHEST_BIN);
     int64_t bin = (int64_t)position;
 
     return bin - (position < (double)bin);
@@ -88,12 +89,12 @@ Cycle cycle_of(const Readings *readings, Season season)
     return cycle;
 }
 
-Layout layout_of(Host *host, const Readings *readings, Season season)
+Layout layout_of(Host *host, const Readings *readings, Cycle cycle)
 {
-    Layout layout = {cycle_of(readings, season), 0, NULL, NULL};
-    const Cycle *cycle = &layout.cycle;
+    Layout layout = {cycle, 0, NULL, NULL};
+    const int64_t *local = cycle.season.by_time ? readings->local : NULL;
     int n = readings->timeline.n;
-    int n_bins = cycle->n_bins;
+    int n_bins = cycle.n_bins;
 
     if (n_bins == 0)
         return layout;
@@ -104,7 +105,7 @@ Layout layout_of(Host *host, const Readings *readings, Season season)
 
     layout.cells = HOST_NEW(host, int32_t, n);
     for (int t = 0; t < n; t++) {
-        int64_t bin = bin_at(cycle, season.by_time ? readings->local[t] : t);
+        int64_t bin = bin_at(&cycle, local ? local[t] : t);
 
         if (t == 0 || bin - start >= n_bins) {
             if (layout.n_periods == most_periods) {

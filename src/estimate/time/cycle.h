@@ -5,6 +5,8 @@
 #include "estimate/time/readings.h"
 
 #define MAX_SEASONS 8
+/* Bins are counted this far at most, to either side, so that no difference overflows. */
+#define FARTHEST_BIN INT64_C(4000000000000000000)
 /* A century. */
 #define LONGEST_SEASON (100 * YEAR_MICROSECONDS)
 
@@ -41,6 +43,13 @@ typedef struct Cycle {
 
 Cycle cycle_of(const Readings *readings, Season season);
 
+/* The same with periods that begin so many bins later. */
+static inline Cycle cycle_delayed(Cycle cycle, int n_bins)
+{
+    cycle.origin += n_bins;
+    return cycle;
+}
+
 /* Counts bins through all periods. `when` is a local time, or a row's number. */
 int64_t cycle_bin(const Cycle *cycle, int64_t when);
 
@@ -52,7 +61,7 @@ typedef struct Layout {
     int32_t *cells;   /* [n] each row's index in the table */
 } Layout;
 
-Layout layout_of(Host *host, const Readings *readings, Season season);
+Layout layout_of(Host *host, const Readings *readings, Cycle cycle);
 void layout_free(Host *host, const Layout *layout);
 
 #endif

@@ -1,0 +1,496 @@
+/*
+ * Windows are found in each stretch of periods. As with a profile, a pass has earlier ones for its
+ * peers where there are enough, so it never explains itself and a new habit is flagged at first.
+ */
+#include "estimate/seasons/jobs.h"
+
+#include "core/numbers.h"
+#include "core/order.h"
+
+#define PERIODS_PER_STRETCH 32
+#define PEERS 20
+#define NOISE_SAMPLE 1024
+/* In deviations of one row's noise. */
+#define LEAST_EDGE 5
+/* In upper quartiles of the peers' distances from their median: seven normal deviations. */
+#define ORDINARY 6
+/* A job that stays away in more than this share of the periods is not missed. */
+#define MOST_ABSENT 0.2
+/* A profile's timing is rough, so it may leave moves of this share of its own. */
+#define PROFILE_PRECISION 0.1
+#define MOVE_SAMPLE 127
+#define NORMAL_QUARTILE 0.6745
+/* This share of the peers must have a peak within this factor of their median. */
+#define MAJORITY 0.6
+#define ALIKE 2
+
+/* Of one pass, before the baseline follows it. */
+typedef struct Measure {
+    double lowest; /* excess */
+    double highest;
+    double step;
+    Window active; /* the bins around those with half of its peak, from the window's first */
+    int n_active;  /* rows */
+    bool at_weekend;
+} Measure;
+
+/* Some periods of a series, and the passes that begin in them. */
+typedef struct Stretch {
+    Schedule schedule; /* the windows alone */
+    Pass *passes;
+    Measure *measures;
+    int count;
+} Stretch;
+
+static double usual_step(Host *host, const double *seasons, int n)
+{
+    double steps[MOVE_SAMPLE];
+    int count = seasons ? lesser_int(n - 1, MOVE_SAMPLE) : 0;
+
+    for (int k = 0; k < count; k++) {
+        const double *pair = seasons + spread_out(k, count, n - 1);
+
+        steps[k] = fabs(pair[1] - pair[0]);
+    }
+    return count > 0 ? select_median(host, steps, count) : 0;
+}
+
+Edges edges_of(Host *host, const Moves *moves, const double *seasons)
+{
+    const Readings *readings = moves->readings;
+    double deviation = moves_spread(host, moves, 0, readings->n_rows, 1, NOISE_SAMPLE).peak;
+    Edges edges = {
+        *moves,
+        .least = greater(LEAST_EDGE * greater(deviation, readings->quantum * M_SQRT1_2),
+                         PROFILE_PRECISION * usual_step(host, seasons, readings->timeline.n))};
+    int capacity = 0;
+
+    for (int k = 1; edges.least > 0 && k < readings->n_rows; k++) {
+        if (fabs(moves->rest[readings->rows[k]] - moves->rest[readings->rows[k - 1]]) >
+            edges.least * M_SQRT2) {
+            HOST_RESERVE(host, edges.rows, capacity, edges.count + 1);
+            edges.rows[edges.count++] = readings->rows[k];
+        }
+        host_step(host, k);
+    }
+    return edges;
+}
+
+static int64_t bin_of_row(const Readings *readings, const Cycle *cycle, int t)
+{
+    return cycle_bin(cycle, cycle->season.by_time ? readings->local[t] : t);
+}
+
+static int edges_before(const Edges *edges, int t)
+{
+    int low = 0;
+
+    for (int high = edges->count; low < high;) {
+        int middle = low + (high - low) / 2;
+
+        if (edges->rows[middle] < t)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static Windows windows_in(Host *host, const Readings *readings, const Cycle *cycle,
+                          const Edges *edges, int first, int end)
+{
+    int skipped = edges_before(edges, first);
+    int count = edges_before(edges, end) - skipped;
+
+    host_work(host, 32);
+    if (count < FEWEST_RECURRENCES)
+        return (Windows){0};
+
+    int64_t *bins = HOST_NEW(host, int64_t, count);
+    double span =
+        (double)bin_of_row(readings, cycle, end - 1) - (double)bin_of_row(readings, cycle, first);
+
+    for (int k = 0; k < count; k++) {
+        bins[k] = bin_of_row(readings, cycle, edges->rows[skipped + k]);
+        host_work(host, 4);
+    }
+
+    Windows windows =
+        windows_find(host, bins, count, cycle->n_bins, greater(span / cycle->n_bins, 1));
+
+    host_free(host, bins);
+    return windows;
+}
+
+static double peak_of(const Measure *measure)
+{
+    return greater(measure->highest, -measure->lowest);
+}
+
+static Measure measure_pass(Host *host, const Track *track, Pass pass)
+{
+    double before = track_level_before(host, track, pass.first);
+    double after = track_level_from(host, track, pass.end);
+    Measure measure = {.step = isnan(after - before) ? 0 : after - before,
+                       .at_weekend = pass_is_at_weekend(track, &pass)};
+
+    pass.seen.level = (isnan(before) ? after : before) + track->steps;
+    for (int t = pass.first; t < pass.end; t++) {
+        double excess = pass_excess(track, &pass, t);
+
+        measure.lowest = lesser(excess, measure.lowest);
+        measure.highest = greater(excess, measure.highest);
+        host_work(host, 8);
+    }
+    for (int t = pass.first; t < pass.end; t++) {
+        int bin = (int)clamp((double)(track->bins[t] - pass.seen.start), 0, pass.n_bins - 1);
+
+        if (2 * fabs(pass_excess(track, &pass, t)) >= peak_of(&measure)) {
+            measure.active.first = measure.active.n_bins ? measure.active.first : bin;
+            measure.active.n_bins = greater_int(bin - measure.active.first + 1, 1);
+            measure.n_active++;
+        }
+        host_step(host, t);
+    }
+    return measure;
+}
+
+/* Where a row next to the window is lacking, the seasons are taken to rise as they last did. */
+static void build_bridge(const Track *track, double *rise, Pass *pass)
+{
+    if (!track->seasons)
+        return;
+
+    bool has_before = pass->first > 0 && track->bins[pass->first - 1] >= pass->seen.start - 2;
+    bool has_after =
+        pass->end < track->n && track->bins[pass->end] <= pass->seen.start + pass->n_bins + 1;
+    double before = track->seasons[pass->first - has_before];
+    double after = has_after ? track->seasons[pass->end] : before + *rise;
+
+    *rise = has_before && has_after ? after - before : *rise;
+    pass->bridge[0] = has_before ? before : after - *rise;
+    pass->bridge[1] = after;
+}
+
+static void measure_stretch(Host *host, const Track *track, int first, int end, Stretch *stretch)
+{
+    double rises[MAX_WINDOWS] = {0};
+    int capacity = 0;
+
+    stretch->count = 0;
+    for (Pass pass = track_next_pass(host, track, &stretch->schedule, first, end); pass.first < end;
+         pass = track_next_pass(host, track, &stretch->schedule, pass.end, end)) {
+        build_bridge(track, &rises[pass.job], &pass);
+        HOST_RESERVE(host, stretch->passes, capacity, stretch->count + 1);
+        stretch->passes[stretch->count++] = pass;
+    }
+    stretch->measures = host_resize(host, stretch->measures, capacity + 1, sizeof(Measure));
+    for (int k = 0; k < stretch->count; k++)
+        stretch->measures[k] = measure_pass(host, track, stretch->passes[k]);
+}
+
+typedef struct Peers {
+    int count;
+    const Measure *list[PEERS];
+} Peers;
+
+/* Of the pass at `own`, which may be the one after the last. */
+static Peers peers_of(Host *host, const Stretch *stretch, int job, int own)
+{
+    Peers peers = {0};
+
+    for (int i = 1; i <= stretch->count && peers.count < PEERS; i++) {
+        int k = i <= own ? own - i : i;
+
+        if (k < stretch->count && stretch->passes[k].job == job)
+            peers.list[peers.count++] = &stretch->measures[k];
+        host_work(host, 1);
+    }
+    return peers;
+}
+
+typedef struct Range {
+    double median;
+    double reach; /* of what is ordinary, to either side */
+} Range;
+
+/* It spoils values[count]. */
+static Range range_of(Host *host, double *values, int count)
+{
+    double median = select_median(host, values, count);
+
+    for (int k = 0; k < count; k++)
+        values[k] = fabs(values[k] - median);
+
+    double reach = ORDINARY * select_rank(host, values, count, 3 * (count - 1) / 4);
+
+    return (Range){median, reach};
+}
+
+/* A job that often stays away on this kind of day is not missed. */
+static double least_peak(const Peers *peers, bool at_weekend, double least)
+{
+    int count = 0;
+    int n_missed = 0;
+
+    for (int k = 0; k < peers->count; k++) {
+        count += peers->list[k]->at_weekend == at_weekend;
+        n_missed += peers->list[k]->at_weekend == at_weekend && peak_of(peers->list[k]) < least;
+    }
+    return count >= FEWEST_RECURRENCES && n_missed <= MOST_ABSENT * count ? least : 0;
+}
+
+/* The bins in which all of these ran, less as many as their starts and ends vary. */
+static Window certain_bins(const Peers *peers)
+{
+    int starts[2] = {INT32_MAX, 0};
+    int ends[2] = {INT32_MAX, 0};
+
+    for (int k = 0; k < peers->count; k++) {
+        Window active = peers->list[k]->active;
+
+        if (peers->list[k]->n_active < active.n_bins)
+            return (Window){0, 0};
+        starts[0] = lesser_int(starts[0], active.first);
+        starts[1] = greater_int(starts[1], active.first);
+        ends[0] = lesser_int(ends[0], active.first + active.n_bins);
+        ends[1] = greater_int(ends[1], active.first + active.n_bins);
+    }
+
+    int first = 2 * starts[1] - starts[0];
+    int end = 2 * ends[0] - ends[1];
+
+    return first < end ? (Window){first, end - first} : (Window){0, 0};
+}
+
+/* The peers with a peak of about the usual size, if they are most, and it is clear of the noise. */
+static Peers alike_among(Host *host, const Peers *peers, double noise)
+{
+    double peaks[PEERS];
+    Peers alike = {0};
+
+    for (int k = 0; k < peers->count; k++)
+        peaks[k] = peak_of(peers->list[k]);
+
+    double usual = peers->count > 0 ? select_median(host, peaks, peers->count) : 0;
+
+    for (int k = 0; usual > ALIKE * noise && k < peers->count; k++)
+        if (peak_of(peers->list[k]) > usual / ALIKE && peak_of(peers->list[k]) < usual * ALIKE)
+            alike.list[alike.count++] = peers->list[k];
+    return alike.count >= greater(FEWEST_RECURRENCES, MAJORITY * peers->count) ? alike : (Peers){0};
+}
+
+/* Fills in a job that has only its window and noise. The peak stays 0 if there is none. */
+static PeriodicJob job_of(Host *host, const Peers *peers, const PeriodicJob *found)
+{
+    Peers alike = alike_among(host, peers, found->noise);
+    int count = alike.count;
+    double peaks[PEERS], highs[PEERS], lows[PEERS], steps[PEERS], firsts[PEERS], lengths[PEERS];
+
+    if (count == 0)
+        return *found;
+    for (int k = 0; k < count; k++) {
+        peaks[k] = peak_of(alike.list[k]);
+        highs[k] = alike.list[k]->highest;
+        lows[k] = -alike.list[k]->lowest;
+        steps[k] = alike.list[k]->step;
+        firsts[k] = alike.list[k]->active.first;
+        lengths[k] = alike.list[k]->active.n_bins;
+    }
+
+    Range peak = range_of(host, peaks, count);
+    Range high = range_of(host, highs, count);
+    Range low = range_of(host, lows, count);
+    Range step = range_of(host, steps, count);
+    double largest_step = fabs(step.median) + step.reach;
+    double least = clamp(peak.median - peak.reach, JOB_TRACE * peak.median, peak.median / ALIKE);
+    int first = (int)select_median(host, firsts, count);
+    int length = (int)select_median(host, lengths, count);
+
+    return (PeriodicJob){
+        .window = found->window,
+        .noise = found->noise,
+        .lowest = -low.median - low.reach,
+        .highest = high.median + high.reach,
+        /* Steps that the noise could make are left to the level. */
+        .largest_step = 2 * largest_step > ORDINARY * found->noise ? largest_step : 0,
+        .peak = copysign(peak.median, high.median - low.median),
+        .least_peak = {least_peak(peers, false, least), least_peak(peers, true, least)},
+        .usual = {first, lesser_int(length, found->window.n_bins - first)},
+        .certain = certain_bins(&alike),
+    };
+}
+
+/* A job whose time varies will come a little outside the times seen so far. */
+static bool widen_windows(Host *host, const Stretch *stretch, int n_bins, Schedule *widened)
+{
+    const Schedule *found = &stretch->schedule;
+    bool has_jobs = false;
+
+    widened->count = 0;
+    for (int k = 0; k < found->count; k++) {
+        Window window = found->jobs[k].window;
+        Window before = found->jobs[(k + found->count - 1) % found->count].window;
+        Window after = found->jobs[(k + 1) % found->count].window;
+        Peers peers = peers_of(host, stretch, k, stretch->count);
+        PeriodicJob job = job_of(host, &peers, &found->jobs[k]);
+        int margin = job.peak != 0 ? (window.n_bins - job.usual.n_bins + 2) / 3 : 0;
+        int early = lesser_int(
+            margin, (int)floor_mod(window.first - before.first - before.n_bins, n_bins) / 2);
+        int late = lesser_int(
+            margin, (int)floor_mod(after.first - window.first - window.n_bins, n_bins) / 2);
+
+        has_jobs |= job.peak != 0;
+        widened->jobs[k] = found->jobs[k];
+        widened->jobs[widened->count++].window =
+            (Window){(int)floor_mod(window.first - early, n_bins), early + window.n_bins + late};
+    }
+    return has_jobs;
+}
+
+static int64_t *bins_of_rows(Host *host, const Readings *readings, const Cycle *cycle, int first,
+                             int end, int64_t *bins)
+{
+    bins = bins ? bins : HOST_NEW(host, int64_t, readings->timeline.n);
+    for (int t = first; t < end; t++) {
+        bins[t] = bin_of_row(readings, cycle, t);
+        host_work(host, 2);
+    }
+    return bins;
+}
+
+/* The deviation that the median move over `lag` readings shows, in the rows first..end-1. */
+static double deviation_over(Host *host, const Moves *moves, int lag, int first, int end)
+{
+    const Readings *readings = moves->readings;
+    int from = (int)((int64_t)first * readings->n_rows / readings->timeline.n);
+    int n_moves = (int)((int64_t)end * readings->n_rows / readings->timeline.n) - lag - from;
+    int count = lesser_int(n_moves, MOVE_SAMPLE);
+    double sizes[MOVE_SAMPLE];
+
+    for (int k = 0; k < count; k++)
+        sizes[k] = move_at(moves, from + spread_out(k, count, n_moves), lag);
+    return count > 0 ? select_median(host, sizes, count) / NORMAL_QUARTILE : 0;
+}
+
+/* A job must stand out from how the level wanders elsewhere, over as many rows as its window. */
+static Stretch stretch_with(Host *host, const Edges *edges, const Windows *windows, int first,
+                            int end)
+{
+    Stretch stretch = {.schedule.count = windows->count};
+
+    for (int k = 0; k < windows->count; k++) {
+        double wander = deviation_over(host, &edges->moves, windows->list[k].n_bins, first, end);
+
+        stretch.schedule.jobs[k] =
+            (PeriodicJob){windows->list[k], .noise = greater(edges->least, LEAST_EDGE * wander)};
+    }
+    return stretch;
+}
+
+static int count_stretches(const Readings *readings, const Cycle *cycle)
+{
+    return cycle->n_bins
+               ? greater_int(readings->timeline.n / cycle->n_bins / PERIODS_PER_STRETCH, 1)
+               : 0;
+}
+
+bool jobs_exist(Host *host, Season season, const Edges *edges, const double *seasons)
+{
+    if (edges->count < FEWEST_RECURRENCES)
+        return false;
+
+    const Readings *readings = edges->moves.readings;
+    const Cycle own = cycle_of(readings, season);
+    const Cycle *cycle = &own;
+    int n = readings->timeline.n;
+    int n_stretches = count_stretches(readings, cycle);
+    int first = n_stretches ? (int)((n_stretches - 1) * (int64_t)n / n_stretches) : n;
+    Windows windows = windows_in(host, readings, cycle, edges, first, n);
+
+    if (windows.count == 0)
+        return false;
+
+    int64_t *bins = bins_of_rows(host, readings, cycle, greater_int(first - 1, 0), n, NULL);
+    Track track = {cycle, n, 0, bins, seasons, .rest = (double *)edges->moves.rest};
+    Stretch stretch = stretch_with(host, edges, &windows, first, n);
+    Schedule widened;
+
+    measure_stretch(host, &track, first, n, &stretch);
+
+    bool exist = widen_windows(host, &stretch, cycle->n_bins, &widened);
+
+    host_free(host, stretch.passes);
+    host_free(host, stretch.measures);
+    host_free(host, bins);
+    return exist;
+}
+
+/* The noise may grow with the seasons, and a job that is missed must not bring its own. */
+static void bridge_seasons(Host *host, const Track *track, const Pass *pass, double *seasons)
+{
+    for (int t = pass->first; t < pass->end; t++) {
+        double bridge = pass_bridge(pass, track->bins[t]);
+
+        track->baseline[t] += seasons[t] - bridge;
+        seasons[t] = bridge;
+        host_work(host, 2);
+    }
+}
+
+JobsAhead jobs_follow(Host *host, const Cycle *cycle, const Edges *edges, double *seasons,
+                      double *rest, double **baseline)
+{
+    const Readings *readings = edges->moves.readings;
+    int n = readings->timeline.n;
+    int n_stretches = count_stretches(readings, cycle);
+    Track track = {cycle, n, 0, NULL, seasons, rest, *baseline, 0, 0};
+    JobsAhead ahead = {0};
+    int64_t *bins = NULL;
+    int capacity = 0;
+
+    for (int64_t part = 0; part < n_stretches; part++) {
+        int first = (int)(part * n / n_stretches);
+        int end = (int)((part + 1) * n / n_stretches);
+        Windows windows = windows_in(host, readings, cycle, edges, first, end);
+
+        if (windows.count == 0)
+            continue;
+
+        Stretch stretch = stretch_with(host, edges, &windows, first, end);
+        Schedule widened;
+
+        track.bins = bins = bins ? bins : bins_of_rows(host, readings, cycle, 0, n, NULL);
+        first = greater_int(first, track.n_stepped);
+        track_step_until(host, &track, first);
+        measure_stretch(host, &track, first, end, &stretch);
+        widen_windows(host, &stretch, cycle->n_bins, &widened);
+        stretch.schedule = widened;
+        measure_stretch(host, &track, first, end, &stretch);
+        for (int k = 0; k < stretch.count; k++) {
+            Pass pass = stretch.passes[k];
+            Peers peers = peers_of(host, &stretch, pass.job, k);
+            PeriodicJob job = job_of(host, &peers, &widened.jobs[pass.job]);
+
+            if (job.peak == 0)
+                continue;
+            if (!*baseline)
+                track.baseline = *baseline = HOST_NEW_ZEROED(host, double, n);
+            HOST_RESERVE(host, ahead.passes, capacity, ahead.n_passes + 1);
+            ahead.passes[ahead.n_passes++] = job_follow(host, &job, pass, n, &track);
+            bridge_seasons(host, &track, &pass, seasons);
+        }
+        for (int k = 0; end == n && k < widened.count; k++) {
+            Peers peers = peers_of(host, &stretch, k, stretch.count);
+            PeriodicJob job = job_of(host, &peers, &widened.jobs[k]);
+
+            if (job.peak != 0)
+                ahead.schedule.jobs[ahead.schedule.count++] = job;
+        }
+        host_free(host, stretch.passes);
+        host_free(host, stretch.measures);
+    }
+    track_step_until(host, &track, n);
+    host_free(host, bins);
+    return ahead;
+}
