@@ -49,15 +49,43 @@ static void keep_lasting(Host *host, const double *rough, int count, int width, 
     host_free(host, padded);
 }
 
-static void running_median(Host *host, const double *medians, int count, double *rough)
+static void running_median(Host *host, const double *restrict medians, int count,
+                           double *restrict rough)
 {
-    for (int group = 0; group < count; group++) {
+    /* Away from the ends the compiler can use vectors. */
+    for (int first = 3; first < count - 3; first += HOST_WORK_PER_POLL) {
+        int end = lesser_int(first + HOST_WORK_PER_POLL, count - 3);
+
+        for (int k = first; k < end; k++)
+            rough[k] = median_of_7(medians[k - 3], medians[k - 2], medians[k - 1], medians[k],
+                                   medians[k + 1], medians[k + 2], medians[k + 3]);
+        host_work(host, end - first);
+    }
+    for (int group = 0; group < count; group = group == 2 ? greater_int(count - 3, 3) : group + 1) {
         /* Not the first or last alone, which an incident could fill. */
         int inner = count < 3 ? group : greater_int(lesser_int(group, count - 2), 1);
 
         rough[group] = median_around(medians, count, inner);
+    }
+}
+
+static double *rough_with_drift(Host *host, const Readings *readings, const Levels *levels,
+                                double slope)
+{
+    double *medians = HOST_NEW(host, double, levels->count);
+    double *rough = HOST_NEW(host, double, levels->count);
+
+    for (int group = 0; group < levels->count; group++) {
+        int middle = lesser_int(group * GROUP + GROUP / 2, readings->n_rows - 1 - GROUP / 2);
+        int t = middle > 0 ? readings->rows[middle] : 0;
+
+        medians[group] =
+            levels->medians[group] + slope * timeline_distance(&readings->timeline, 0, t);
         host_step(host, group);
     }
+    running_median(host, medians, levels->count, rough);
+    host_free(host, medians);
+    return rough;
 }
 
 Levels levels_of(Host *host, const Readings *readings, const double *rest, double slope)
@@ -71,21 +99,14 @@ Levels levels_of(Host *host, const Readings *readings, const double *rest, doubl
         levels.medians[group] = group_median(host, readings, rest, group);
         host_step(host, group);
     }
-    for (int group = 0; group < count; group++) {
-        int middle = lesser_int(group * GROUP + GROUP / 2, readings->n_rows - 1 - GROUP / 2);
-        int t = middle > 0 ? readings->rows[middle] : 0;
+    running_median(host, levels.medians, count, levels.rough);
 
-        levels.lasting[group] =
-            levels.medians[group] +
-            (slope != 0 ? slope * timeline_distance(&readings->timeline, 0, t) : 0);
-        host_step(host, group);
-    }
-    running_median(host, levels.lasting, count, levels.rough);
+    double *drifting = slope != 0 ? rough_with_drift(host, readings, &levels, slope) : NULL;
+
     while (2 * width * GROUP <= LASTING_ROWS && 8 * width <= count)
         width *= 2;
-    keep_lasting(host, levels.rough, count, width, levels.lasting);
-    if (slope != 0)
-        running_median(host, levels.medians, count, levels.rough);
+    keep_lasting(host, drifting ? drifting : levels.rough, count, width, levels.lasting);
+    host_free(host, drifting);
     return levels;
 }
 

@@ -181,28 +181,38 @@ static void raise_rows(Extra *extra, int first, int end, double gain)
     }
 }
 
-static void follow_ramps(Extra *extra, const Moves *moves, const float *variance, double deviation)
+/* The gentlest of the moves that end at the k-th reading, all one way, is the slope at their
+ * middle. */
+static void follow_ramp(Extra *extra, const Moves *moves, int k, double deviation)
 {
     const int32_t *rows = moves->readings->rows;
-    uint32_t all = (1U << (int)RAMP_ROWS) - 1;
-    uint32_t rises = 0;
-    uint32_t falls = 0;
+    int t = rows[k - ((int)RAMP_ROWS - 1) / 2];
+    double slope = INFINITY;
 
-    for (int k = 1; k < moves->readings->n_rows; k++) {
-        rises = (rises << 1 | (moves->rest[rows[k]] > moves->rest[rows[k - 1]])) & all;
-        falls = (falls << 1 | (moves->rest[rows[k]] < moves->rest[rows[k - 1]])) & all;
-        host_step(extra->host, k);
-        if (rises != all && falls != all)
-            continue;
+    for (int i = k; i > k - (int)RAMP_ROWS; i--)
+        slope = lesser(slope, fabs(moves->rest[rows[i]] - moves->rest[rows[i - 1]]));
+    raise_rows(extra, t, t + 1,
+               square(slope / deviation) / (moves->variance ? moves->variance[t] : 1) -
+                   CHANCE_SLOPE);
+}
 
-        int t = rows[k - ((int)RAMP_ROWS - 1) / 2];
-        /* The gentlest of a run of moves that all go one way is the slope at its middle. */
-        double slope = INFINITY;
+/* Reads each run backwards from where it could first end, and so skips most rows. */
+static void follow_ramps(Extra *extra, const Moves *moves, double deviation)
+{
+    const int32_t *rows = moves->readings->rows;
+    const double *rest = moves->rest;
+    int length = greater_int((int)RAMP_ROWS, 1);
 
-        for (int i = k; i > k - (int)RAMP_ROWS; i--)
-            slope = lesser(slope, fabs(moves->rest[rows[i]] - moves->rest[rows[i - 1]]));
-        raise_rows(extra, t, t + 1,
-                   square(slope / deviation) / (variance ? variance[t] : 1) - CHANCE_SLOPE);
+    for (int k = length; k < moves->readings->n_rows;) {
+        double way = copysign(1, rest[rows[k]] - rest[rows[k - 1]]);
+        int run = 0;
+
+        while (run < length && (rest[rows[k - run]] - rest[rows[k - run - 1]]) * way > 0)
+            run++;
+        if (run == length)
+            follow_ramp(extra, moves, k, deviation);
+        k += greater_int(length - run, 1);
+        host_work(extra->host, length);
     }
 }
 
@@ -210,7 +220,7 @@ float *ramp_wander(Host *host, const Moves *moves, double deviation)
 {
     Extra extra = {host, moves->readings->timeline.n, NULL};
 
-    follow_ramps(&extra, moves, moves->variance, deviation);
+    follow_ramps(&extra, moves, deviation);
     return extra.rows;
 }
 
@@ -250,8 +260,9 @@ float *local_wander(Host *host, const Parts *parts, const Noise *noise, const fl
                     double usual)
 {
     Extra extra = {host, parts->moves.readings->timeline.n, NULL};
+    Moves moves = moves_under(parts, variance);
 
-    follow_ramps(&extra, &parts->moves, variance, noise->deviation);
+    follow_ramps(&extra, &moves, noise->deviation);
     follow_volatile_stretches(&extra, parts, noise, variance, usual);
     return extra.rows;
 }
