@@ -93,7 +93,7 @@ static double *phase_ratios(Host *host, const Moves *moves, Season season, int n
     int n_moves = moves->readings->n_rows - 1;
     int n_tries = lesser_int(n_moves, n_phases * PART_SAMPLE);
     double *samples = HOST_NEW(host, double, (n_phases * 2 * PART_SAMPLE));
-    Spread spreads[MOST_PHASES];
+    Spread spreads[MOST_PHASES] = {0};
     int counts[MOST_PHASES] = {0};
 
     for (int i = 0; i < n_tries; i++) {
