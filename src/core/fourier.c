@@ -6,7 +6,7 @@
 #include "core/numbers.h"
 
 typedef struct Signal {
-    int size; /* a power of two */
+    int size; /* a power of two, from 4 */
     double *real;
     double *imaginary;
     /* At [half + k], the k-th of `half` steps around half a circle. */
@@ -31,46 +31,104 @@ static void fill_turns(Signal *signal)
     }
 }
 
-/* Leaves the frequencies in bit-reversed order, which is how transform_back() wants them. */
-static void transform(Host *host, const Signal *signal)
+/* The pointers are parameters so that the compiler knows them apart, and uses vectors. */
+static void split_halves(double *restrict real, double *restrict imaginary, double *restrict real_2,
+                         double *restrict imaginary_2, const double *cosines, const double *sines,
+                         int half)
 {
-    double *restrict real = signal->real;
-    double *restrict imaginary = signal->imaginary;
+    for (int k = 0; k < half; k++) {
+        double x = real[k] - real_2[k];
+        double y = imaginary[k] - imaginary_2[k];
 
-    for (int half = signal->size / 2; half > 0; half /= 2) {
-        for (int start = 0; start < signal->size; start += 2 * half)
-            for (int k = 0, i = start, j = start + half; k < half; k++, i++, j++) {
-                double x = real[i] - real[j];
-                double y = imaginary[i] - imaginary[j];
-
-                real[i] += real[j];
-                imaginary[i] += imaginary[j];
-                real[j] = x * signal->cosines[half + k] + y * signal->sines[half + k];
-                imaginary[j] = y * signal->cosines[half + k] - x * signal->sines[half + k];
-            }
-        host_work(host, signal->size);
+        real[k] += real_2[k];
+        imaginary[k] += imaginary_2[k];
+        real_2[k] = x * cosines[k] + y * sines[k];
+        imaginary_2[k] = y * cosines[k] - x * sines[k];
     }
 }
 
-static void transform_back(Host *host, const Signal *signal)
+static void join_halves(double *restrict real, double *restrict imaginary, double *restrict real_2,
+                        double *restrict imaginary_2, const double *cosines, const double *sines,
+                        int half)
 {
-    double *restrict real = signal->real;
-    double *restrict imaginary = signal->imaginary;
+    for (int k = 0; k < half; k++) {
+        double x = real_2[k] * cosines[k] - imaginary_2[k] * sines[k];
+        double y = imaginary_2[k] * cosines[k] + real_2[k] * sines[k];
 
-    for (int half = 1; half < signal->size; half *= 2) {
-        for (int start = 0; start < signal->size; start += 2 * half)
-            for (int k = 0, i = start, j = start + half; k < half; k++, i++, j++) {
-                double x =
-                    real[j] * signal->cosines[half + k] - imaginary[j] * signal->sines[half + k];
-                double y =
-                    imaginary[j] * signal->cosines[half + k] + real[j] * signal->sines[half + k];
+        real_2[k] = real[k] - x;
+        imaginary_2[k] = imaginary[k] - y;
+        real[k] += x;
+        imaginary[k] += y;
+    }
+}
 
-                real[j] = real[i] - x;
-                imaginary[j] = imaginary[i] - y;
-                real[i] += x;
-                imaginary[i] += y;
-            }
-        host_work(host, signal->size);
+static inline void sum_and_difference(double *a, double *b)
+{
+    double difference = *a - *b;
+
+    *a += *b;
+    *b = difference;
+}
+
+/* The last two splits turn by right angles, which takes no product. */
+static void split_four(double *restrict real, double *restrict imaginary)
+{
+    double x = real[1] - real[3];
+    double y = imaginary[1] - imaginary[3];
+
+    sum_and_difference(real, real + 2);
+    sum_and_difference(imaginary, imaginary + 2);
+    real[1] += real[3];
+    imaginary[1] += imaginary[3];
+    real[3] = y;
+    imaginary[3] = -x;
+    for (int k = 0; k < 4; k += 2) {
+        sum_and_difference(real + k, real + k + 1);
+        sum_and_difference(imaginary + k, imaginary + k + 1);
+    }
+}
+
+static void join_four(double *restrict real, double *restrict imaginary)
+{
+    for (int k = 0; k < 4; k += 2) {
+        sum_and_difference(real + k, real + k + 1);
+        sum_and_difference(imaginary + k, imaginary + k + 1);
+    }
+
+    double x = -imaginary[3];
+
+    imaginary[3] = real[3];
+    real[3] = x;
+    for (int k = 0; k < 2; k++) {
+        sum_and_difference(real + k, real + k + 2);
+        sum_and_difference(imaginary + k, imaginary + k + 2);
+    }
+}
+
+/* Leaves the frequencies in bit-reversed order, which is how transform_back() wants them. */
+static void transform(Host *host, Signal signal)
+{
+    for (int half = signal.size / 2; half >= 4; half /= 2) {
+        for (int i = 0; i < signal.size; i += 2 * half)
+            split_halves(signal.real + i, signal.imaginary + i, signal.real + i + half,
+                         signal.imaginary + i + half, signal.cosines + half, signal.sines + half,
+                         half);
+        host_work(host, signal.size);
+    }
+    for (int i = 0; i < signal.size; i += 4)
+        split_four(signal.real + i, signal.imaginary + i);
+}
+
+static void transform_back(Host *host, Signal signal)
+{
+    for (int i = 0; i < signal.size; i += 4)
+        join_four(signal.real + i, signal.imaginary + i);
+    for (int half = 4; half < signal.size; half *= 2) {
+        for (int i = 0; i < signal.size; i += 2 * half)
+            join_halves(signal.real + i, signal.imaginary + i, signal.real + i + half,
+                        signal.imaginary + i + half, signal.cosines + half, signal.sines + half,
+                        half);
+        host_work(host, signal.size);
     }
 }
 
@@ -82,13 +140,13 @@ static void split_powers(const Signal *signal, int i, int j)
     double first = square(real[i] + real[j]) + square(imaginary[i] - imaginary[j]);
     double second = square(real[i] - real[j]) + square(imaginary[i] + imaginary[j]);
 
-    real[i] = real[j] = first / 4 / signal->size;
-    imaginary[i] = imaginary[j] = second / 4 / signal->size;
+    real[i] = real[j] = first * (0.25 / signal->size);
+    imaginary[i] = imaginary[j] = second * (0.25 / signal->size);
 }
 
 void autocorrelate_both(Host *host, double *a, double *b, int n, int n_lags)
 {
-    int size = 2;
+    int size = 4;
 
     while (size < n + n_lags)
         size *= 2;
@@ -101,13 +159,13 @@ void autocorrelate_both(Host *host, double *a, double *b, int n, int n_lags)
     memcpy(signal.real, a, n * sizeof(double));
     memcpy(signal.imaginary, b, n * sizeof(double));
     fill_turns(&signal);
-    transform(host, &signal);
+    transform(host, signal);
     /* In bit-reversed order, negatives mirror each other within each power of two. */
     split_powers(&signal, 0, 0);
     for (int start = 1; start < size; start *= 2)
         for (int i = start, j = 2 * start - 1; i <= j; i++, j--)
             split_powers(&signal, i, j);
-    transform_back(host, &signal);
+    transform_back(host, signal);
     memcpy(a, signal.real, n_lags * sizeof(double));
     memcpy(b, signal.imaginary, n_lags * sizeof(double));
     host_free(host, memory);
