@@ -16,10 +16,11 @@ static const int lags[MISFIT_LAGS] = {1, 4, 16};
 Yardstick yardstick_of(Host *host, const Moves *moves)
 {
     int n = moves->readings->n_rows;
-    Yardstick yardstick = {0};
+    Yardstick yardstick = {.precision = moves->resolution};
 
     for (int k = 0; k < MISFIT_LAGS && (k == 0 || lags[k] * ROWS_PER_LAG < n); k++) {
-        double cap = CAP * moves_spread(host, moves, 0, n, lags[k], CAP_SAMPLE).peak;
+        double cap = CAP * greater(moves_spread(host, moves, 0, n, lags[k], CAP_SAMPLE).peak,
+                                   moves->resolution);
 
         /* A pattern is invisible at its own period. */
         yardstick.caps[yardstick.n_lags++] = k > 0 ? greater(cap, yardstick.caps[0]) : cap;
@@ -91,7 +92,8 @@ double misfit_of(Host *host, const Yardstick *yardstick, const double *rest, con
                                 : losses_of(host, rest, NULL, count, lags[k], cap);
 
         /* Below a millionth, an exact pattern's rounding would decide. */
-        total += log(losses.capped / count + 1e-6) + losses.beyond / count;
+        total +=
+            log(losses.capped / count + 1e-6 + yardstick->precision / cap) + losses.beyond / count;
     }
     return total * count / yardstick->n_lags;
 }

@@ -14,6 +14,7 @@
 /* Rivals are measured with the same one. */
 typedef struct Yardstick {
     int n_lags;
+    double precision;         /* smaller moves are all alike */
     double caps[MISFIT_LAGS]; /* a larger move is an incident, and counts by its logarithm */
 } Yardstick;
 

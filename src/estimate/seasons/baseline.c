@@ -29,44 +29,61 @@ Fold baseline_fold(Host *host, const Readings *readings, const SeasonPlan *plan,
     return fold;
 }
 
+static SeasonAhead season_ahead(Host *host, const Fold *fold, int width)
+{
+    return (SeasonAhead){fold->layout->cycle, profile_ahead(host, fold, false, width),
+                         fold->style.split_weekends ? profile_ahead(host, fold, true, width)
+                                                    : NULL};
+}
+
+/* Returns the pattern's part of each row, added to earlier[n] unless that is NULL. */
+static double *add_pattern(Host *host, const Fold *fold, int width, const double *earlier, int n)
+{
+    const int32_t *cells = fold->layout->cells;
+    double *profile = profile_predict(host, fold).cells;
+    /* The cells have served, and their memory is warm. */
+    double *table = fold->cells;
+
+    profile_finish(host, fold, profile, width, table);
+    host_free(host, profile);
+
+    double *sum = HOST_NEW(host, double, n);
+
+    for (int t = 0; t < n; t++) {
+        sum[t] = table[cells[t]] + (earlier ? earlier[t] : 0);
+        host_step(host, t);
+    }
+    return sum;
+}
+
 double *baseline_of(Host *host, const Readings *readings, const SeasonPlan *plan, bool looks_ahead,
                     SeasonAhead *ahead)
 {
-    if (plan->count == 0)
-        return NULL;
+    double *baseline = NULL;
 
-    int n = readings->timeline.n;
-    double *baseline = HOST_NEW_ZEROED(host, double, n);
-    double *rest = baseline_subtract(host, &readings->timeline, readings->y, NULL, plan->slope);
-
-    for (const Pattern *pattern = plan->patterns; pattern < plan->patterns + plan->count;
-         pattern++) {
+    for (int k = 0; k < plan->count; k++) {
+        const Pattern *pattern = &plan->patterns[k];
         Layout layout = layout_of(
             host, readings, cycle_delayed(cycle_of(readings, pattern->season), pattern->delay));
 
+        ahead[k].cycle = layout.cycle;
         if (layout.n_periods > 0) {
-            Fold fold = baseline_fold(host, readings, plan, &layout, pattern->split_weekends, rest);
-            double *profile = profile_predict(host, &fold).cells;
-            /* The cells have served, and their memory is warm. */
-            double *table = fold.cells;
+            double *rest = baseline || plan->slope != 0
+                               ? baseline_subtract(host, &readings->timeline, readings->y, baseline,
+                                                   plan->slope)
+                               : NULL;
+            Fold fold = baseline_fold(host, readings, plan, &layout, pattern->split_weekends,
+                                      rest ? rest : readings->y);
+            double *earlier = baseline;
 
-            ahead[pattern - plan->patterns].cycle = layout.cycle;
+            host_free(host, rest);
             if (looks_ahead)
-                ahead[pattern - plan->patterns] = (SeasonAhead){
-                    layout.cycle, profile_ahead(host, &fold, false, pattern->width),
-                    pattern->split_weekends ? profile_ahead(host, &fold, true, pattern->width)
-                                            : NULL};
-            profile_finish(host, &fold, profile, pattern->width, table);
-            for (int t = 0; t < n; t++) {
-                baseline[t] += table[layout.cells[t]];
-                rest[t] -= table[layout.cells[t]];
-                host_step(host, t);
-            }
-            host_free(host, profile);
+                ahead[k] = season_ahead(host, &fold, pattern->width);
+            baseline = add_pattern(host, &fold, pattern->width, earlier, readings->timeline.n);
+            host_free(host, earlier);
             fold_free(host, &fold);
         }
         layout_free(host, &layout);
     }
-    host_free(host, rest);
     return baseline;
 }

@@ -1,7 +1,7 @@
 /*
  * A period's level is the median distance of its cells from a rough shape, so that neither an
  * incident nor a missing part moves it. Levels are joined by straight lines, which leave no seam,
- * except across a step. That is placed at the bin where the cells say it is.
+ * except across a step that scales the swings. That is placed where the cells say it is.
  */
 #include "estimate/seasons/fold.h"
 
@@ -11,6 +11,8 @@
 #include "core/order.h"
 
 #define LEVEL_SAMPLE 31
+/* With more, and few bins in each, exact medians would be most of the work. */
+#define MANY_PERIODS 1000
 #define SHAPE_PERIODS 5
 #define FULL_SHARE 0.8
 /* Of the usual level. Ratios to less than this say little. */
@@ -18,6 +20,16 @@
 /* In median moves of the level from one period to the next. */
 #define LEAST_STEP 6
 #define NO_STEP (-1)
+
+/* Of 7 to 21 values: the median of three medians, which costs a tenth of the true one. */
+static double remedian(const double *values, int count)
+{
+    double medians[3];
+
+    for (int k = 0; k < 3; k++)
+        medians[k] = median_around(values + k * (count - 7) / 2, 7, 3);
+    return median_of_3(medians[0], medians[1], medians[2]);
+}
 
 /* Of cells[n_bins] against shape[n_bins], which may be NULL. NaN if none tells. */
 static double level_of(Host *host, const Fold *fold, int period, const double *shape)
@@ -39,9 +51,12 @@ static double level_of(Host *host, const Fold *fold, int period, const double *s
             count++;
             bin += stride;
         }
-        host_work(host, 1);
+        host_step(host, bin);
     }
-    return count ? select_median(host, sample, count) : NAN;
+    host_work(host, n_bins);
+    if (count >= 7 && count <= 21 && fold->layout->n_periods > MANY_PERIODS)
+        return remedian(sample, count);
+    return count > 0 ? select_median(host, sample, count) : NAN;
 }
 
 /* Of some of values[count], none of which is NaN; 0 if there are none. */
@@ -147,58 +162,70 @@ static void restrain_last_unit(const Fold *fold)
     last[1] = last[0] + growth;
 }
 
-static double distance_from(const Fold *fold, double cell, double shape, double level)
-{
-    return fabs(cell - (fold->style.multiplicative ? shape * level : shape + level));
-}
-
-/* The bin, counted from the start of period p, from which the next period's level fits best. */
-static int place_step(Host *host, const Fold *fold, const double *shape, int p)
+/* The bin, counted through the periods p and q, from which the level of q fits best. */
+static int place_step(Host *host, const Fold *fold, const double *shape, int p, int q)
 {
     int n_bins = fold->layout->cycle.n_bins;
-    const double *cells = fold->cells + (size_t)p * n_bins;
     double cost = 0;
     double least = 0;
     int place = 0;
 
     for (int k = 0; k < 2 * n_bins; k++) {
-        double usual = shape[k < n_bins ? k : k - n_bins];
-        double change = distance_from(fold, cells[k], usual, fold->levels[p + 1]) -
-                        distance_from(fold, cells[k], usual, fold->levels[p + 2]);
+        int bin = k < n_bins ? k : k - n_bins;
+        double cell = fold->cells[(k < n_bins ? p : q) * n_bins + bin];
+        double change = fabs(cell - shape[bin] * fold->levels[p + 1]) -
+                        fabs(cell - shape[bin] * fold->levels[q + 1]);
 
         cost += isnan(change) ? 0 : change;
         place = cost < least ? k + 1 : place;
         least = lesser(cost, least);
-        host_step(host, k);
+        host_work(host, 2);
     }
-    host_work(host, 2 * n_bins);
     return place;
 }
 
-/* A step is far larger than the level's moves, both nearby and in the whole series. */
+/* A weekend between the two has the level of its side, unless it holds the step itself. */
+static void add_step(Host *host, const double *shape, int p, int q, Fold *fold)
+{
+    int n_bins = fold->layout->cycle.n_bins;
+    int place = place_step(host, fold, shape, p, q);
+
+    if (q > p + 1 && place == n_bins)
+        return;
+    for (int k = p + 1; k < q; k++)
+        fold->levels[k + 1] = fold->levels[(place < n_bins ? q : p) + 1];
+    fold->steps[place < n_bins ? p + 1 : q] = place;
+}
+
+/* A step is far larger than the level's usual moves, and a running median keeps it. */
 static void find_steps(Host *host, const double *shape, Fold *fold)
 {
-    const int64_t *periods = fold->layout->periods;
-    int n_moves = fold->layout->n_periods - 1;
-    double *moves = HOST_NEW(host, double, n_moves + 1);
+    int n_periods = fold->layout->n_periods;
+    int *periods = HOST_NEW(host, int, n_periods);
+    double *levels = HOST_NEW(host, double, 2 * n_periods);
+    double *moves = levels + n_periods;
+    int count = 0;
 
-    for (int p = 0; p < n_moves; p++)
-        moves[p] = fabs(fold->levels[p + 2] - fold->levels[p + 1]);
-
-    double usual = sample_median(host, moves, n_moves);
-    int reach = lesser_int(3, (n_moves - 1) / 2);
-
-    fold->steps[0] = fold->steps[n_moves + 1] = NO_STEP;
-    for (int p = 0; p < n_moves; p++) {
-        int middle = greater_int(lesser_int(p, n_moves - 1 - reach), reach);
-        bool is_step = moves[p] > LEAST_STEP * usual && periods[p + 1] == periods[p] + 1 &&
-                       !fold_is_weekend(fold, p) && !fold_is_weekend(fold, p + 1) &&
-                       moves[p] > LEAST_STEP * median_around(moves, n_moves, middle);
-
-        fold->steps[p + 1] = is_step ? place_step(host, fold, shape, p) : NO_STEP;
-        host_step(host, p);
+    for (int p = 0; p < n_periods; p++) {
+        periods[count] = p;
+        levels[count] = fold->levels[p + 1];
+        moves[count] = count > 0 ? fabs(levels[count] - levels[count - 1]) : 0;
+        count += !fold_is_weekend(fold, p);
+        host_work(host, 2);
     }
-    host_free(host, moves);
+
+    double least = LEAST_STEP * sample_median(host, moves + 1, count - 1);
+
+    /* The last period alone could be an incident. */
+    for (int k = 1; k < count - 1; k++) {
+        if (moves[k] > greater(least, LEAST_STEP * lesser(moves[k - 1], moves[k + 1])) &&
+            2 * fabs(median_around(levels, count, k) - median_around(levels, count, k - 1)) >
+                moves[k])
+            add_step(host, shape, periods[k - 1], periods[k], fold);
+        host_work(host, 2);
+    }
+    host_free(host, periods);
+    host_free(host, levels);
 }
 
 static void find_levels(Host *host, Fold *fold)
@@ -210,7 +237,10 @@ static void find_levels(Host *host, Fold *fold)
     for (int p = 0; p < n_periods; p++)
         levels[p] = fold_is_weekend(fold, p) ? NAN : level_of(host, fold, p, shape);
     join_levels(levels, fold->layout->periods, n_periods);
-    find_steps(host, shape, fold);
+    for (int p = 0; p <= n_periods; p++)
+        fold->steps[p] = NO_STEP;
+    if (fold->style.multiplicative)
+        find_steps(host, shape, fold);
 
     double usual = sample_median(host, levels, n_periods);
 
@@ -275,14 +305,25 @@ static void fill_cells(Host *host, const double *y, int n, Fold *fold)
     }
 }
 
+/* Swings of a fixed size must still be unlearnt when the level stays at zero. */
+static bool may_collapse(const Fold *fold, int p)
+{
+    const double *levels = fold->levels + p;
+    double lowest = lesser(fabs(levels[1]), lesser(fabs(levels[0]), fabs(levels[2])));
+
+    return fold->has_level && lowest < fold->least_unit &&
+           (fold->style.multiplicative ||
+            median_around(fold->levels, fold->layout->n_periods + 2, p + 1) > fold->least_unit);
+}
+
 /* Where the level has collapsed, as in an outage, the cells say nothing of the season's shape. */
 static int drop_collapsed(const double *levels, int n_bins, double least, double *cells)
 {
     int n_dropped = 0;
 
     for (int bin = 0; bin < n_bins; bin++) {
-        n_dropped += levels[bin] < least && !isnan(cells[bin]);
-        cells[bin] = levels[bin] < least ? NAN : cells[bin];
+        n_dropped += fabs(levels[bin]) < least && !isnan(cells[bin]);
+        cells[bin] = fabs(levels[bin]) < least ? NAN : cells[bin];
     }
     return n_dropped;
 }
@@ -308,9 +349,9 @@ Fold fold_create(Host *host, const Layout *layout, FoldStyle style, const double
         trace_period(&fold, fold.levels, p, trace);
         for (int bin = 0; bin < n_bins; bin++)
             cells[bin] -= trace[bin];
+        if (may_collapse(&fold, p))
+            fold.n_filled[p] -= drop_collapsed(trace, n_bins, fold.least_unit, cells);
         if (style.multiplicative) {
-            if (fold.has_level)
-                fold.n_filled[p] -= drop_collapsed(trace, n_bins, fold.least_unit, cells);
             trace_period(&fold, fold.units, p, trace);
             for (int bin = 0; bin < n_bins; bin++)
                 cells[bin] = lesser(1e30, cells[bin] / greater(trace[bin], fold.least_unit));

@@ -126,7 +126,17 @@ Pass job_follow(Host *host, const PeriodicJob *job, Pass pass, int n_settled, Tr
     double highest = greater(job->highest, rise);
 
     for (int t = pass.first; t < pass.end; t++) {
-        double excess = pass_excess(track, &pass, t);
+        double excess = pass_excess(track, &pass, t) - seen.level;
+        double from_after = excess + (seen.level - after);
+
+        /* The level itself may have stepped within the window. */
+        if ((excess < lowest - job->noise || excess > highest + job->noise) &&
+            from_after >= lowest && from_after <= highest &&
+            fabs(after - seen.level) > job->noise) {
+            seen.level = after;
+            excess = from_after;
+        }
+
         double followed = is_overdue(job, track, &pass, t, excess) ? job->peak
                           : fabs(excess) > job->noise              ? clamp(excess, lowest, highest)
                                                                    : 0;

@@ -88,9 +88,10 @@ static inline double pass_bridge(const Pass *pass, int64_t bin)
     return pass->bridge[0] + share * (pass->bridge[1] - pass->bridge[0]);
 }
 
+/* With the level still in it. */
 static inline double pass_excess(const Track *track, const Pass *pass, int t)
 {
-    return track->rest[t] - pass->seen.level + (track->seasons ? track->seasons[t] : 0) -
+    return track->rest[t] + (track->seasons ? track->seasons[t] : 0) -
            pass_bridge(pass, track->bins[t]);
 }
 

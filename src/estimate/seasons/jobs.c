@@ -6,6 +6,7 @@
 
 #include "core/numbers.h"
 #include "core/order.h"
+#include "estimate/seasons/profile.h"
 
 #define PERIODS_PER_STRETCH 32
 #define PEERS 20
@@ -16,8 +17,6 @@
 #define ORDINARY 6
 /* A job that stays away in more than this share of the periods is not missed. */
 #define MOST_ABSENT 0.2
-/* A profile's timing is rough, so it may leave moves of this share of its own. */
-#define PROFILE_PRECISION 0.1
 #define MOVE_SAMPLE 127
 #define NORMAL_QUARTILE 0.6745
 /* This share of the peers must have a peak within this factor of their median. */
@@ -42,27 +41,13 @@ typedef struct Stretch {
     int count;
 } Stretch;
 
-static double usual_step(Host *host, const double *seasons, int n)
-{
-    double steps[MOVE_SAMPLE];
-    int count = seasons ? lesser_int(n - 1, MOVE_SAMPLE) : 0;
-
-    for (int k = 0; k < count; k++) {
-        const double *pair = seasons + spread_out(k, count, n - 1);
-
-        steps[k] = fabs(pair[1] - pair[0]);
-    }
-    return count > 0 ? select_median(host, steps, count) : 0;
-}
-
 Edges edges_of(Host *host, const Moves *moves, const double *seasons)
 {
     const Readings *readings = moves->readings;
     double deviation = moves_spread(host, moves, 0, readings->n_rows, 1, NOISE_SAMPLE).peak;
-    Edges edges = {
-        *moves,
-        .least = greater(LEAST_EDGE * greater(deviation, readings->quantum * M_SQRT1_2),
-                         PROFILE_PRECISION * usual_step(host, seasons, readings->timeline.n))};
+    double precision = seasons ? profile_precision(host, seasons, readings->timeline.n) : 0;
+    Edges edges = {*moves, .least = LEAST_EDGE * greater(greater(deviation, precision),
+                                                         readings->quantum * M_SQRT1_2)};
     int capacity = 0;
 
     for (int k = 1; edges.least > 0 && k < readings->n_rows; k++) {
@@ -134,9 +119,9 @@ static Measure measure_pass(Host *host, const Track *track, Pass pass)
     Measure measure = {.step = isnan(after - before) ? 0 : after - before,
                        .at_weekend = pass_is_at_weekend(track, &pass)};
 
-    pass.seen.level = (isnan(before) ? after : before) + track->steps;
+    double level = (isnan(before) ? after : before) + track->steps;
     for (int t = pass.first; t < pass.end; t++) {
-        double excess = pass_excess(track, &pass, t);
+        double excess = pass_excess(track, &pass, t) - level;
 
         measure.lowest = lesser(excess, measure.lowest);
         measure.highest = greater(excess, measure.highest);
@@ -145,7 +130,7 @@ static Measure measure_pass(Host *host, const Track *track, Pass pass)
     for (int t = pass.first; t < pass.end; t++) {
         int bin = (int)clamp((double)(track->bins[t] - pass.seen.start), 0, pass.n_bins - 1);
 
-        if (2 * fabs(pass_excess(track, &pass, t)) >= peak_of(&measure)) {
+        if (2 * fabs(pass_excess(track, &pass, t) - level) >= peak_of(&measure)) {
             measure.active.first = measure.active.n_bins ? measure.active.first : bin;
             measure.active.n_bins = greater_int(bin - measure.active.first + 1, 1);
             measure.n_active++;
@@ -348,17 +333,6 @@ static bool widen_windows(Host *host, const Stretch *stretch, int n_bins, Schedu
     return has_jobs;
 }
 
-static int64_t *bins_of_rows(Host *host, const Readings *readings, const Cycle *cycle, int first,
-                             int end, int64_t *bins)
-{
-    bins = bins ? bins : HOST_NEW(host, int64_t, readings->timeline.n);
-    for (int t = first; t < end; t++) {
-        bins[t] = bin_of_row(readings, cycle, t);
-        host_work(host, 2);
-    }
-    return bins;
-}
-
 /* The deviation that the median move over `lag` readings shows, in the rows first..end-1. */
 static double deviation_over(Host *host, const Moves *moves, int lag, int first, int end)
 {
@@ -390,9 +364,45 @@ static Stretch stretch_with(Host *host, const Edges *edges, const Windows *windo
 
 static int count_stretches(const Readings *readings, const Cycle *cycle)
 {
-    return cycle->n_bins
-               ? greater_int(readings->timeline.n / cycle->n_bins / PERIODS_PER_STRETCH, 1)
-               : 0;
+    int n = readings->timeline.n;
+
+    return cycle->n_bins > 0 ? greater_int(n / cycle->n_bins / PERIODS_PER_STRETCH, 1) : 0;
+}
+
+/* Fills in bins[n] for a stretch and the rows around it, and returns the row after those. */
+static int place_rows(Host *host, const Readings *readings, const Cycle *cycle, int first, int end,
+                      int64_t *bins)
+{
+    int last = (int)lesser(readings->timeline.n, (double)end + cycle->n_bins + JOB_LEVEL_ROWS);
+
+    for (int t = greater_int(first - 1, 0); t < last; t++) {
+        bins[t] = bin_of_row(readings, cycle, t);
+        host_work(host, 2);
+    }
+    return last;
+}
+
+static void stretch_free(Host *host, const Stretch *stretch)
+{
+    host_free(host, stretch->passes);
+    host_free(host, stretch->measures);
+}
+
+/* The rows first..end-1 with their windows widened and measured. It has no passes without a job. */
+static Stretch stretch_of(Host *host, const Edges *edges, const Windows *windows,
+                          const Track *track, int first, int end)
+{
+    Stretch stretch = stretch_with(host, edges, windows, first, end);
+    Schedule widened;
+
+    measure_stretch(host, track, first, end, &stretch);
+    if (widen_windows(host, &stretch, track->cycle->n_bins, &widened)) {
+        stretch.schedule = widened;
+        measure_stretch(host, track, first, end, &stretch);
+    } else {
+        stretch.count = stretch.schedule.count = 0;
+    }
+    return stretch;
 }
 
 bool jobs_exist(Host *host, Season season, const Edges *edges, const double *seasons)
@@ -401,29 +411,24 @@ bool jobs_exist(Host *host, Season season, const Edges *edges, const double *sea
         return false;
 
     const Readings *readings = edges->moves.readings;
-    const Cycle own = cycle_of(readings, season);
-    const Cycle *cycle = &own;
+    Cycle cycle = cycle_of(readings, season);
     int n = readings->timeline.n;
-    int n_stretches = count_stretches(readings, cycle);
-    int first = n_stretches ? (int)((n_stretches - 1) * (int64_t)n / n_stretches) : n;
-    Windows windows = windows_in(host, readings, cycle, edges, first, n);
+    int n_stretches = count_stretches(readings, &cycle);
+    int first = n_stretches > 0 ? (int)((n_stretches - 1) * (int64_t)n / n_stretches) : n;
+    Windows windows = windows_in(host, readings, &cycle, edges, first, n);
 
     if (windows.count == 0)
         return false;
 
-    int64_t *bins = bins_of_rows(host, readings, cycle, greater_int(first - 1, 0), n, NULL);
-    Track track = {cycle, n, 0, bins, seasons, .rest = (double *)edges->moves.rest};
-    Stretch stretch = stretch_with(host, edges, &windows, first, n);
-    Schedule widened;
+    int64_t *bins = HOST_NEW(host, int64_t, n);
+    Track track = {&cycle,  place_rows(host, readings, &cycle, first, n, bins),
+                   0,       bins,
+                   seasons, .rest = (double *)edges->moves.rest};
+    Stretch stretch = stretch_of(host, edges, &windows, &track, first, n);
 
-    measure_stretch(host, &track, first, n, &stretch);
-
-    bool exist = widen_windows(host, &stretch, cycle->n_bins, &widened);
-
-    host_free(host, stretch.passes);
-    host_free(host, stretch.measures);
+    stretch_free(host, &stretch);
     host_free(host, bins);
-    return exist;
+    return stretch.count > 0;
 }
 
 /* The noise may grow with the seasons, and a job that is missed must not bring its own. */
@@ -438,57 +443,63 @@ static void bridge_seasons(Host *host, const Track *track, const Pass *pass, dou
     }
 }
 
+/* As the pass at `own` should be, or the one after the last. */
+static PeriodicJob job_in(Host *host, const Stretch *stretch, int job, int own)
+{
+    Peers peers = peers_of(host, stretch, job, own);
+
+    return job_of(host, &peers, &stretch->schedule.jobs[job]);
+}
+
+static Schedule schedule_after(Host *host, const Stretch *stretch)
+{
+    Schedule schedule = {0};
+
+    for (int k = 0; k < stretch->schedule.count; k++) {
+        schedule.jobs[schedule.count] = job_in(host, stretch, k, stretch->count);
+        schedule.count += schedule.jobs[schedule.count].peak != 0;
+    }
+    return schedule;
+}
+
 JobsAhead jobs_follow(Host *host, const Cycle *cycle, const Edges *edges, double *seasons,
                       double *rest, double **baseline)
 {
     const Readings *readings = edges->moves.readings;
     int n = readings->timeline.n;
     int n_stretches = count_stretches(readings, cycle);
-    Track track = {cycle, n, 0, NULL, seasons, rest, *baseline, 0, 0};
+    Track track = {.cycle = cycle, .seasons = seasons, .rest = rest, .baseline = *baseline};
     JobsAhead ahead = {0};
     int64_t *bins = NULL;
     int capacity = 0;
 
     for (int64_t part = 0; part < n_stretches; part++) {
-        int first = (int)(part * n / n_stretches);
+        int first = greater_int((int)(part * n / n_stretches), track.n_stepped);
         int end = (int)((part + 1) * n / n_stretches);
         Windows windows = windows_in(host, readings, cycle, edges, first, end);
 
         if (windows.count == 0)
             continue;
-
-        Stretch stretch = stretch_with(host, edges, &windows, first, end);
-        Schedule widened;
-
-        track.bins = bins = bins ? bins : bins_of_rows(host, readings, cycle, 0, n, NULL);
-        first = greater_int(first, track.n_stepped);
+        track.bins = bins = bins ? bins : HOST_NEW(host, int64_t, n);
+        track.n = place_rows(host, readings, cycle, first, end, bins);
         track_step_until(host, &track, first);
-        measure_stretch(host, &track, first, end, &stretch);
-        widen_windows(host, &stretch, cycle->n_bins, &widened);
-        stretch.schedule = widened;
-        measure_stretch(host, &track, first, end, &stretch);
+
+        Stretch stretch = stretch_of(host, edges, &windows, &track, first, end);
+
         for (int k = 0; k < stretch.count; k++) {
-            Pass pass = stretch.passes[k];
-            Peers peers = peers_of(host, &stretch, pass.job, k);
-            PeriodicJob job = job_of(host, &peers, &widened.jobs[pass.job]);
+            PeriodicJob job = job_in(host, &stretch, stretch.passes[k].job, k);
 
             if (job.peak == 0)
                 continue;
             if (!*baseline)
                 track.baseline = *baseline = HOST_NEW_ZEROED(host, double, n);
             HOST_RESERVE(host, ahead.passes, capacity, ahead.n_passes + 1);
-            ahead.passes[ahead.n_passes++] = job_follow(host, &job, pass, n, &track);
-            bridge_seasons(host, &track, &pass, seasons);
+            ahead.passes[ahead.n_passes++] = job_follow(host, &job, stretch.passes[k], n, &track);
+            bridge_seasons(host, &track, &stretch.passes[k], seasons);
         }
-        for (int k = 0; end == n && k < widened.count; k++) {
-            Peers peers = peers_of(host, &stretch, k, stretch.count);
-            PeriodicJob job = job_of(host, &peers, &widened.jobs[k]);
-
-            if (job.peak != 0)
-                ahead.schedule.jobs[ahead.schedule.count++] = job;
-        }
-        host_free(host, stretch.passes);
-        host_free(host, stretch.measures);
+        if (end == n)
+            ahead.schedule = schedule_after(host, &stretch);
+        stretch_free(host, &stretch);
     }
     track_step_until(host, &track, n);
     host_free(host, bins);

@@ -15,9 +15,11 @@
 #define LARGEST_SPIKE 8
 #define LARGEST_VALUE 2
 #define LEAST_PEAK 0.15
+/* Of values near 1. It keeps their rounding from being taken for a pattern. */
+#define LEAST_SPREAD 1e-13
 
 /* Centres x[n], and clips it so that no incident outweighs a pattern. Missing values become 0. */
-static void tame(Host *host, double *x, int n, double limit, double resolution)
+static void tame(Host *host, double *x, int n, double limit)
 {
     double sample[SPREAD_SAMPLE];
     int count = 0;
@@ -30,7 +32,7 @@ static void tame(Host *host, double *x, int n, double limit, double resolution)
         }
 
     double centre;
-    double unit = 1 / greater(select_spread(host, sample, count, &centre), resolution);
+    double unit = 1 / greater(select_spread(host, sample, count, &centre), LEAST_SPREAD);
 
     for (int t = 0; t < n; t++) {
         x[t] = isnan(x[t]) ? 0 : clamp((x[t] - centre) * unit, -limit, limit);
@@ -84,8 +86,7 @@ static int broadest_peak(const double *sums, int n, int longest, int n_lags)
     return (int)round(period);
 }
 
-PeriodGuesses guess_periods(Host *host, const double *y, int n, bool spikes_count,
-                            double resolution)
+PeriodGuesses guess_periods(Host *host, const double *y, int n, bool spikes_count)
 {
     while (n > 0 && isnan(y[n - 1]))
         n--;
@@ -101,8 +102,8 @@ PeriodGuesses guess_periods(Host *host, const double *y, int n, bool spikes_coun
         steps[t] = t > 0 ? y[t] - y[t - 1] : NAN;
         values[t] = y[t];
     }
-    tame(host, steps, n, spikes_count ? LARGEST_SPIKE : LARGEST_VALUE, resolution);
-    tame(host, values, n, LARGEST_VALUE, resolution);
+    tame(host, steps, n, spikes_count ? LARGEST_SPIKE : LARGEST_VALUE);
+    tame(host, values, n, LARGEST_VALUE);
     autocorrelate_both(host, steps, values, n, n / 2);
 
     int sharp = sharpest_peak(steps, n, n / FEWEST_PERIODS + 1);

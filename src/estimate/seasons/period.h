@@ -13,7 +13,6 @@ typedef struct PeriodGuesses {
 } PeriodGuesses;
 
 /* Unless `spikes_count`, they weigh no more than large ordinary moves. */
-PeriodGuesses guess_periods(Host *host, const double *y, int n, bool spikes_count,
-                            double resolution);
+PeriodGuesses guess_periods(Host *host, const double *y, int n, bool spikes_count);
 
 #endif

@@ -13,11 +13,14 @@
 #define SAMPLE 127
 /* In median distances; that is five deviations of normal noise. */
 #define FAR_APART 7.4
+/* In bins. */
+#define TIMING_ERROR 0.005
 
 typedef struct Peers {
     int count;
     int n_bins;
     bool have_holes;
+    bool has_holes[PEERS];
     const double *cells[PEERS];
 } Peers;
 
@@ -101,13 +104,12 @@ static void medians_of_few(const Peers *peers, double *restrict medians)
                      2;
 }
 
-static bool has_hole(const Peers *peers, int bin)
+/* A sum with a NaN is NaN. */
+static void mark_holes(const Peers *peers, double *restrict medians)
 {
-    double sum = 0;
-
     for (int k = 0; k < peers->count; k++)
-        sum += peers->cells[k][bin];
-    return isnan(sum);
+        for (int bin = 0; peers->has_holes[k] && bin < peers->n_bins; bin++)
+            medians[bin] += 0 * peers->cells[k][bin];
 }
 
 /* Returns the number of cells that decided between two peers. */
@@ -120,8 +122,10 @@ static int predict_period(Host *host, const Peers *peers, const double *own, dou
         medians_of_7(peers->cells, peers->n_bins, profile);
     else
         medians_of_few(peers, profile);
+    if (peers->have_holes && peers->count >= 3)
+        mark_holes(peers, profile);
     for (int bin = 0; (peers->have_holes || peers->count < 3) && bin < peers->n_bins; bin++) {
-        if (peers->count < 3 || has_hole(peers, bin))
+        if (peers->count < 3 || isnan(profile[bin]))
             profile[bin] = median_of_some(peers, bin, own[bin], far, &n_decided);
         host_step(host, bin);
     }
@@ -157,8 +161,9 @@ typedef struct Kind {
 
 static void add_peer(const Fold *fold, int period, Peers *peers)
 {
+    peers->has_holes[peers->count] = fold->n_filled[period] < peers->n_bins;
+    peers->have_holes |= peers->has_holes[peers->count];
     peers->cells[peers->count++] = fold->cells + (size_t)period * peers->n_bins;
-    peers->have_holes |= fold->n_filled[period] < peers->n_bins;
 }
 
 static Peers peers_of(const Fold *fold, const Kind *kind, int period)
@@ -239,9 +244,12 @@ static void smooth(Host *host, const double *profile, int count, int width, doub
         double far =
             width == SHARP_ONLY ? FAR_APART * median_distance(host, profile, NULL, count) : 0;
 
-        for (int k = 0; k < count; k++) {
-            smoothed[k] = fabs(profile[k]) > far ? profile[k] : 0;
-            host_step(host, k);
+        for (int first = 0; first < count; first += HOST_WORK_PER_POLL) {
+            int end = lesser_int(first + HOST_WORK_PER_POLL, count);
+
+            for (int k = first; k < end; k++)
+                smoothed[k] = fabs(profile[k]) > far ? profile[k] : 0;
+            host_work(host, end - first);
         }
         return;
     }
@@ -281,6 +289,11 @@ void profile_finish(Host *host, const Fold *fold, const double *profile, int wid
                table + first * n_bins);
     }
     fold_unscale(host, fold, table);
+}
+
+double profile_precision(Host *host, const double *table, int count)
+{
+    return TIMING_ERROR * median_distance(host, table + 1, table, count - 1);
 }
 
 double *profile_ahead(Host *host, const Fold *fold, bool weekend, int width)

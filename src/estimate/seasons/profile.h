@@ -20,6 +20,9 @@ Profile profile_predict(Host *host, const Fold *fold);
  */
 void profile_finish(Host *host, const Fold *fold, const double *profile, int width, double *table);
 
+/* The moves that table[count] may leave by its timing alone, which is known only roughly. */
+double profile_precision(Host *host, const double *table, int count);
+
 /* Returns table[n_bins], finished likewise, for a period after the last. */
 double *profile_ahead(Host *host, const Fold *fold, bool weekend, int width);
 

@@ -27,9 +27,10 @@ typedef struct Chooser {
     Host *host;
     const Readings *readings;
     SeasonChoice choice;
-    Yardstick yardstick; /* of choice.rest */
+    Yardstick yardstick; /* of choice.rest; without lags until it is measured */
     double misfit;
-    double *listed; /* [n_rows] scratch */
+    double precision; /* of the seasons so far */
+    double *listed;   /* [n_rows] scratch */
 } Chooser;
 
 typedef struct Trial {
@@ -73,10 +74,13 @@ static double misfit_with_spikes(Chooser *chooser, const Layout *layout, const d
     return misfit;
 }
 
+/* Only for a trial, which most short series never get to. */
 static void measure_rest(Chooser *chooser)
 {
-    chooser->yardstick =
-        yardstick_of(chooser->host, &(Moves){chooser->readings, chooser->choice.rest, NULL, 0});
+    if (chooser->yardstick.n_lags > 0)
+        return;
+    chooser->yardstick = yardstick_of(
+        chooser->host, &(Moves){chooser->readings, chooser->choice.rest, NULL, chooser->precision});
     chooser->misfit = misfit_with(chooser, NULL, NULL);
 }
 
@@ -139,7 +143,9 @@ static void adopt(Chooser *chooser, const Trial *trial)
         choice->rest[t] -= trial->table[trial->layout.cells[t]];
         host_step(chooser->host, t);
     }
-    measure_rest(chooser);
+    chooser->precision += profile_precision(chooser->host, trial->table,
+                                            trial->layout.n_periods * trial->layout.cycle.n_bins);
+    chooser->yardstick.n_lags = 0;
 }
 
 /* The rival must be clearly better, after its toll. The other's table is freed. */
@@ -195,7 +201,8 @@ static Trial with_weekends(Chooser *chooser, Trial daily, Layout *delayed)
         *delayed = layout_of(chooser->host, chooser->readings,
                              cycle_delayed(daily.layout.cycle, pattern.delay));
     if (delayed->n_periods >= 2)
-        split = better_of(chooser, split, run_trial(chooser, delayed, pattern), 0);
+        split = better_of(chooser, split, run_trial(chooser, delayed, pattern),
+                          DETAIL_TOLL * chooser->readings->n_rows);
     return better_of(chooser, daily, split, DETAIL_TOLL * chooser->readings->n_rows);
 }
 
@@ -207,9 +214,11 @@ static bool try_season(Chooser *chooser, Season season, Demand demand, bool may_
     bool used = false;
 
     if (layout.n_periods >= 2) {
+        measure_rest(chooser);
+
         Trial trial = run_trial(chooser, &layout, (Pattern){season, .width = 1});
 
-        if (may_split_weekends)
+        if (may_split_weekends && is_clear_gain(chooser, trial.misfit, chooser->misfit))
             trial = with_weekends(chooser, trial, &delayed);
         used = meets(chooser, &trial, demand);
         if (used)
@@ -291,8 +300,8 @@ static bool is_on_the_calendar(double length)
 static void add_guesses(const Chooser *chooser, double shortest, Candidates *candidates)
 {
     const Timeline *timeline = &chooser->readings->timeline;
-    PeriodGuesses guesses = guess_periods(chooser->host, chooser->choice.rest, timeline->n,
-                                          !timeline->times, chooser->yardstick.caps[0] * 1e-3);
+    PeriodGuesses guesses =
+        guess_periods(chooser->host, chooser->choice.rest, timeline->n, !timeline->times);
 
     for (int k = 0; k < 2; k++) {
         int rows = k ? guesses.sharp : guesses.broad;
@@ -354,12 +363,11 @@ SeasonChoice seasons_choose(Host *host, const Readings *readings, const Seasons 
     if (readings->n_rows < 4 || (!asked->automatic && asked->count == 0))
         return chooser.choice;
     chooser.listed = HOST_NEW(host, double, readings->n_rows);
-    measure_rest(&chooser);
     for (int k = 0; k < asked->count; k++)
         add_candidate(&given, &readings->timeline, asked->list[k], NOTHING);
     if (!asked->automatic)
         try_candidates(&chooser, &given);
-    else if (chooser.yardstick.caps[0] > 0)
+    else
         find_seasons(&chooser);
     host_free(host, chooser.listed);
     return chooser.choice;

@@ -30,18 +30,13 @@ static inline double position_of(const Cycle *cycle, int64_t when)
     return (double)when * (cycle->n_bins / cycle->season.length);
 }
 
-static inline int64_t bin_at(const Cycle *cycle, int64_t when)
+int64_t cycle_bin(const Cycle *cycle, int64_t when)
 {
     double position = clamp(position_of(cycle, when) - cycle->origin, -(double)FARTHEST_BIN,
                             (double)FARTHEST_BIN);
     int64_t bin = (int64_t)position;
 
     return bin - (position < (double)bin);
-}
-
-int64_t cycle_bin(const Cycle *cycle, int64_t when)
-{
-    return bin_at(cycle, when);
 }
 
 static double bins_of(const Timeline *timeline, Season season)
@@ -101,23 +96,29 @@ Layout layout_of(Host *host, const Readings *readings, Cycle cycle)
 
     int most_periods = (int)(lesser((double)MOST_CELLS_PER_ROW * n, MOST_CELLS) / n_bins);
     int capacity = 0;
-    int64_t start = 0;
-
-    layout.cells = HOST_NEW(host, int32_t, n);
+    double per_length = n_bins / cycle.season.length;
+    double start = -INFINITY;
+    int first_cell = 0;
+    int32_t *cells = layout.cells = HOST_NEW(host, int32_t, n);
     for (int t = 0; t < n; t++) {
-        int64_t bin = bin_at(&cycle, local ? local[t] : t);
+        int64_t when = local ? local[t] : t;
+        double position =
+            cycle.season.months ? position_of(&cycle, when) : (double)when * per_length;
+        double place = position - cycle.origin - start;
 
-        if (t == 0 || bin - start >= n_bins) {
+        if (place >= n_bins) {
             if (layout.n_periods == most_periods) {
                 layout.n_periods = 0;
                 break;
             }
             HOST_RESERVE(host, layout.periods, capacity, layout.n_periods + 1);
-            layout.periods[layout.n_periods] = floor_div(bin, n_bins);
-            start = layout.periods[layout.n_periods++] * n_bins;
+            layout.periods[layout.n_periods] = floor_div(cycle_bin(&cycle, when), n_bins);
+            start = (double)(layout.periods[layout.n_periods] * n_bins);
+            first_cell = layout.n_periods++ * n_bins;
+            place = lesser(position - cycle.origin - start, n_bins - 1);
         }
         /* A clock that is put back can return to the period before. */
-        layout.cells[t] = (layout.n_periods - 1) * n_bins + (int)(bin > start ? bin - start : 0);
+        cells[t] = first_cell + (int)greater(place, 0);
         host_step(host, t);
     }
     return layout;
