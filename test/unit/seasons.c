@@ -183,7 +183,7 @@ RHYTHM(a_dip_on_a_wave_is_due_only_on_weekdays)
 
 RHYTHM(a_late_reset_is_ordinary_and_a_missed_one_is_not)
 {
-    double used = 0;
+    double used = 25 * 60;
 
     begin(random, made, 24, 72);
     for (int t = 0, reset = 0; t < made->n; t++) {

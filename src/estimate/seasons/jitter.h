@@ -1,4 +1,4 @@
-/* The phases at which a season keeps missing, as when a job varies in its start or its size. */
+/* Always empty, since the baseline follows the jobs: see job.h. */
 #ifndef MIQPTW_ESTIMATE_JITTER_H
 #define MIQPTW_ESTIMATE_JITTER_H
 

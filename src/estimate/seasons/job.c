@@ -71,6 +71,11 @@ void track_step_until(Host *host, Track *track, int end)
     track->n_stepped = greater_int(track->n_stepped, end);
 }
 
+static double least_peak_in(const PeriodicJob *job, const Track *track, const Pass *pass)
+{
+    return pass->is_cut_off ? 0 : job->least_peak[pass_is_at_weekend(track, pass)];
+}
+
 /* Whether the job has stopped, or not begun, in a bin where it is always running. */
 static bool is_overdue(const PeriodicJob *job, const Track *track, const Pass *pass, int t,
                        double excess)
@@ -78,14 +83,14 @@ static bool is_overdue(const PeriodicJob *job, const Track *track, const Pass *p
     int64_t bin = track->bins[t] - pass->seen.start - job->certain.first;
 
     return bin >= 0 && bin < job->certain.n_bins && fabs(excess) < JOB_TRACE * fabs(job->peak) &&
-           job->least_peak[pass_is_at_weekend(track, pass)] > 0;
+           least_peak_in(job, track, pass) > 0;
 }
 
 /* Only once its window is over, and if it cannot have come in rows that are lacking. */
 static bool is_missed(const PeriodicJob *job, const Track *track, const Pass *pass, PassSoFar seen)
 {
     return track->n > 0 && track->bins[track->n - 1] >= seen.start + job->window.n_bins - 1 &&
-           seen.peak < job->least_peak[pass_is_at_weekend(track, pass)] &&
+           seen.peak < least_peak_in(job, track, pass) &&
            seen.n_readings + (job->usual.n_bins - 1) / 2 >= job->window.n_bins;
 }
 

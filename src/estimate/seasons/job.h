@@ -49,6 +49,7 @@ typedef struct Pass {
     int first;  /* row */
     int end;
     double bridge[2]; /* the seasons in the bins before and after the window */
+    bool is_cut_off;  /* the rows just before the window are lacking, so the job cannot be missed */
     PassSoFar seen;
     int missed_at; /* the first row that shows the job as missing, if any does */
     double step;   /* by which the baseline stays moved from `end` on */

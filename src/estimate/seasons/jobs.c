@@ -155,6 +155,7 @@ static void build_bridge(const Track *track, double *rise, Pass *pass)
     *rise = has_before && has_after ? after - before : *rise;
     pass->bridge[0] = has_before ? before : after - *rise;
     pass->bridge[1] = after;
+    pass->is_cut_off = !has_before;
 }
 
 static void measure_stretch(Host *host, const Track *track, int first, int end, Stretch *stretch)

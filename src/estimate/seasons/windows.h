@@ -2,11 +2,11 @@
 #ifndef MIQPTW_ESTIMATE_WINDOWS_H
 #define MIQPTW_ESTIMATE_WINDOWS_H
 
+#include "core/host.h"
+
 #define MAX_WINDOWS 8
 /* Fewer periods than this show no habit. */
 #define FEWEST_RECURRENCES 3
-
-#include "core/host.h"
 
 /* It may go on into the next period. */
 typedef struct Window {
