@@ -4,9 +4,6 @@
 #include "core/order.h"
 #include "estimate/fitted.h"
 
-#define FEWEST_BLOCKS 8
-#define FEWEST_OCCASIONS 3
-#define MIDDLE_SAMPLE 511
 #define MOST_CLIMBS 12
 #define FREQUENT 0.2
 /* In normal noise, that share of neighbouring moves both exceed this many deviations. */
@@ -29,14 +26,14 @@ static double usual_of(Host *host, double *moving, int n_moving, int count)
 
 static double middle_of(Host *host, const double *sizes, int count, double *scratch)
 {
-    int n_taken = lesser_int(count, MIDDLE_SAMPLE);
+    int n_taken = lesser_int(count, QUANTILE_SAMPLE);
     int n_moving = 0;
 
     for (int k = 0; k < n_taken; k++) {
         scratch[n_moving] = sizes[spread_out(k, n_taken, count)];
         n_moving += scratch[n_moving] > 0;
     }
-    if (n_moving < FEWEST_BLOCKS && n_taken < count) {
+    if (n_moving < AMPLE_OCCASIONS && n_taken < count) {
         for (int k = n_moving = 0; k < count && n_moving < n_taken; k++) {
             scratch[n_moving] = sizes[k];
             n_moving += sizes[k] > 0;
@@ -55,7 +52,7 @@ static double frequent_of(Host *host, const double *sizes, int count, double *sc
     if (count < BLOCK)
         return 0;
 
-    int n_taken = lesser_int(count - 1, MIDDLE_SAMPLE);
+    int n_taken = lesser_int(count - 1, QUANTILE_SAMPLE);
     double n_above = FREQUENT * n_taken + sqrt(FREQUENT * (1 - FREQUENT) * n_taken);
 
     for (int i = 0; i < n_taken; i++) {
@@ -94,7 +91,7 @@ static Spread spread_below(Host *host, const double *sizes, int n_blocks, int po
         return (Spread){limit / SEPARATE_MOVE, true};
 
     /* Still blocks say nothing of the size of a move, unless moves are rare. */
-    int count = FEWEST_BLOCKS * n_peaks < n_blocks ? n_blocks : n_peaks;
+    int count = AMPLE_OCCASIONS * n_peaks < n_blocks ? n_blocks : n_peaks;
 
     return (Spread){usual_of(host, peaks, n_peaks, count) / normal_peaks[power],
                     2 * n_peaks <= n_blocks && n_occasions < FEWEST_OCCASIONS};
@@ -108,7 +105,7 @@ Spread spread_of(Host *host, const double *sizes, int count)
 {
     int power = 0;
 
-    while (2 << power <= lesser_int(BLOCK, count / FEWEST_BLOCKS))
+    while (2 << power <= lesser_int(BLOCK, count / AMPLE_OCCASIONS))
         power++;
 
     double *scratch = HOST_NEW(host, double, count);

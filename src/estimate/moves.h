@@ -8,6 +8,12 @@
 
 /* Moves are read in blocks of this many neighbours, so that an incident spoils few blocks. */
 #define BLOCK 32
+/* Separate occasions, be they blocks or cycles: the fewest that show anything, and enough. */
+#define FEWEST_OCCASIONS 3
+#define AMPLE_OCCASIONS 8
+/* So many values give a quantile of the noise, and a rough size. */
+#define QUANTILE_SAMPLE 511
+#define SIZE_SAMPLE 127
 
 typedef struct Moves {
     const Readings *readings;

@@ -10,9 +10,6 @@
 #define LONGEST_REGIME 2048
 #define FEWEST_PHASES 4
 #define USUAL_PER_PHASE 48
-#define FEWEST_CYCLES 3
-/* With fewer, two incidents can fill half of a phase. */
-#define AMPLE_CYCLES 8
 /* Over the root of a part's size: how far chance moves the logarithm of its noise. */
 #define CHANCE 1.5
 /* Keeps variances, and the products of a few, well within a float. */
@@ -114,7 +111,7 @@ static double *phase_ratios(Host *host, const Moves *moves, Season season, int n
 /* A short cycle keeps a phase for each row, since wider ones would mix weekends with weekdays. */
 static int phase_count(int n_moves, double rows_per_cycle)
 {
-    if (2 * rows_per_cycle <= MOST_PHASES && n_moves >= AMPLE_CYCLES * rows_per_cycle)
+    if (2 * rows_per_cycle <= MOST_PHASES && n_moves >= AMPLE_OCCASIONS * rows_per_cycle)
         return (int)rows_per_cycle;
     return (int)lesser(lesser_int(MOST_PHASES, n_moves / USUAL_PER_PHASE), rows_per_cycle);
 }
@@ -134,11 +131,13 @@ static PhaseNoise noise_in_cycle(Host *host, const Moves *moves, Season season)
         ((double)when_of(readings, season, n_moves) - (double)when_of(readings, season, 0)) /
         season.length;
 
-    if (n_cycles < FEWEST_CYCLES)
+    if (n_cycles < FEWEST_OCCASIONS)
         return noise;
 
     double *measured = phase_ratios(host, moves, season, count);
-    double *lasting = n_cycles < AMPLE_CYCLES ? lasting_ratios(host, measured, count, true) : NULL;
+    /* In a few cycles, two incidents can fill half of a phase. */
+    double *lasting =
+        n_cycles < AMPLE_OCCASIONS ? lasting_ratios(host, measured, count, true) : NULL;
     const double *ratios = lasting ? lasting : measured;
 
     for (int k = 0; k < count; k++) {
@@ -193,7 +192,7 @@ static RegimeNoise noise_by_regime(Host *host, const Moves *moves)
     int length = (int)clamp((double)n_rows / USUAL_REGIMES, SHORTEST_REGIME, LONGEST_REGIME);
     int count = n_rows / length;
 
-    if (count < 3)
+    if (count < FEWEST_OCCASIONS)
         return (RegimeNoise){0, NULL};
 
     Spread *spreads = HOST_NEW(host, Spread, count);

@@ -4,7 +4,6 @@
 #include "core/order.h"
 #include "estimate/fitted.h"
 
-#define SWING_SAMPLE 255
 #define QUARTERS 4
 
 /* In the readings' unit. */
@@ -68,8 +67,8 @@ static Extremes extremes_of(Host *host, const Parts *parts, const float *varianc
 static double seasonal_swing(Host *host, const Parts *parts)
 {
     int n = parts->moves.readings->timeline.n;
-    int count = lesser_int(n, SWING_SAMPLE);
-    double sample[SWING_SAMPLE];
+    int count = lesser_int(n, QUANTILE_SAMPLE);
+    double sample[QUANTILE_SAMPLE];
 
     if (!parts->seasons)
         return 0;

@@ -5,7 +5,6 @@
 #include "estimate/fitted.h"
 
 #define SAMPLE 8192
-#define STEP_SAMPLE 63
 /* A spike or a burst is two steps. More than a few on a flat line are its way of being noisy. */
 #define STEPS_ALWAYS_FEW 4
 #define MOST_FEW_STEPS 10
@@ -67,8 +66,8 @@ static bool is_flat_but_for_a_few(const Moves *moves, Survey found)
 static double usual_seasonal_step(Host *host, const Parts *parts)
 {
     int n_steps = parts->moves.readings->timeline.n - 1;
-    int count = lesser_int(n_steps, STEP_SAMPLE);
-    double steps[STEP_SAMPLE];
+    int count = lesser_int(n_steps, SIZE_SAMPLE);
+    double steps[SIZE_SAMPLE];
 
     if (!parts->seasons)
         return 0;

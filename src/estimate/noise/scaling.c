@@ -3,8 +3,6 @@
 #include "core/order.h"
 #include "estimate/fitted.h"
 
-#define SIZE_SAMPLE 127
-
 double usual_size(Host *host, const Parts *parts)
 {
     const Readings *readings = parts->moves.readings;

@@ -9,11 +9,9 @@
 #include "core/order.h"
 #include "estimate/fitted.h"
 
-#define SAMPLE 511
 #define LONG_STRETCH 125
 /* A slope s is followed without shifts by a wander of s^(4/3) / 12; this leaves ample room. */
 #define SLOPE_ALLOWANCE 10
-#define LONGEST_STRETCH 3125
 /* The variance of the quiet hours, at most, for their level to show through the others. */
 #define QUIET_VARIANCE 0.1
 #define MOST_WANDER 100
@@ -59,18 +57,12 @@ static Stretches shortest_stretches(const Parts *parts)
                        parts->levels.medians};
 }
 
-/* From the k-th stretch to the next, squared, over the mean variance of the two. */
+/* From the k-th stretch to the next, squared. */
 static inline double difference(const Readings *readings, const Stretches *stretches,
                                 const float *variance, int k)
 {
-    double total = 0;
-
-    for (int i = 0; variance && i < GROUP; i++)
-        total +=
-            variance[readings
-                         ->rows[k * stretches->length + (2 * i + 1) * stretches->length / GROUP]];
     return square(stretches->medians[k + 1] - stretches->medians[k]) /
-           (variance ? total / GROUP : 1);
+           (variance ? variance[readings->rows[(k + 1) * stretches->length]] : 1);
 }
 
 /* A gauge that mostly rests moves in steps. If those are more than a few, they are its wander. */
@@ -109,9 +101,9 @@ double wander_of(Host *host, const Parts *parts, const Noise *noise, const float
     Stretches stretches = shortest_stretches(parts);
     double gain = 0;
 
-    while (noise->core > 0 && stretches.count >= GROUP && stretches.length <= LONGEST_STRETCH) {
-        double sample[SAMPLE];
-        int count = lesser_int(stretches.count - 1, SAMPLE);
+    while (noise->core > 0 && stretches.count >= GROUP) {
+        double sample[QUANTILE_SAMPLE];
+        int count = lesser_int(stretches.count - 1, QUANTILE_SAMPLE);
 
         for (int i = 0; i < count; i++)
             sample[i] = difference(parts->moves.readings, &stretches, variance,
