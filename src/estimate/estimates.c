@@ -88,10 +88,12 @@ static Season season_of_other_jobs(Host *host, const Edges *edges, const Decompo
                                    double above, double below)
 {
     static const double lengths[] = {HOUR_MICROSECONDS, DAY_MICROSECONDS, WEEK_MICROSECONDS};
+    /* A longer season may hold a part of such a job. What shorter ones hold is theirs. */
+    const double *seasons = isinf(below) ? NULL : parts->seasons;
 
     for (int k = 0; k < LENGTH_OF(lengths); k++)
         if (lengths[k] > above && lengths[k] < below &&
-            jobs_exist(host, (Season){lengths[k], true, 0}, edges, parts->seasons))
+            jobs_exist(host, (Season){lengths[k], true, 0}, edges, seasons))
             return (Season){lengths[k], true, 0};
     return (Season){0};
 }

@@ -183,12 +183,12 @@ RHYTHM(a_dip_on_a_wave_is_due_only_on_weekdays)
 
 RHYTHM(a_late_reset_is_ordinary_and_a_missed_one_is_not)
 {
-    double used = 25 * 60;
+    double used = 5 * 60;
 
     begin(random, made, 24, 72);
     for (int t = 0, reset = 0; t < made->n; t++) {
         reset = t % 72 == 0 ? t + 10 + random_below(random, 3) : reset;
-        used = t == reset && t / 72 != 21 ? 0 : used + 25;
+        used = t == reset && t / 72 != 21 ? 0 : used + 5;
         made->values[t] += used;
     }
     want(made, 72 * 21 + 10, 6, 72);
