@@ -5,6 +5,7 @@
 #include "events/ramp.h"
 
 #include "core/order.h"
+#include "events/flags.h"
 
 #define FACTOR 3
 #define FEWEST_BLOCKS 20
@@ -162,6 +163,25 @@ static void end_block(RampWatch *watch, const RampHabits *habits, int index, int
     if (evidence > greater(scale->most_evidence, ENOUGH) && scale->start.n > 0)
         confirm(watch, habits, scale, row, out);
     scale->most_evidence = greater(scale->most_evidence, evidence);
+}
+
+bool ramp_is_undone_by(const RampWatch *watch, const Sighting *row, double jump)
+{
+    return watch->incident.first.n > 0 && jump * incident_change(&watch->incident) < 0 &&
+           fabs(row->smoothed - row->season - watch->level_before) < UNDONE_SHARE * fabs(jump);
+}
+
+void ramp_skip_step(RampWatch *watch, double jump)
+{
+    int64_t count = watch->n_rows;
+
+    for (RampScale *scale = watch->scales; scale < watch->scales + RAMP_SCALES; scale++) {
+        scale->filling.level += jump * (double)(count % FACTOR) / FACTOR;
+        scale->previous.level += jump;
+        scale->at_start.level += jump;
+        count /= FACTOR;
+    }
+    watch->level_before += jump;
 }
 
 void ramp_see(RampWatch *watch, const RampHabits *habits, const Sighting *row, Incidents *out)

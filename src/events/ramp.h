@@ -46,6 +46,12 @@ static inline RampBlock ramp_block_of(const Sighting *row)
     return (RampBlock){row->cleaned - row->season, row->season, row->shape};
 }
 
+/* Whether a step of that size, at this row, leads back to the level from before the latest ramp. */
+bool ramp_is_undone_by(const RampWatch *watch, const Sighting *row, double jump);
+
+/* The next row begins a new level, which is no part of any climb. */
+void ramp_skip_step(RampWatch *watch, double jump);
+
 void ramp_see(RampWatch *watch, const RampHabits *habits, const Sighting *row, Incidents *out);
 void ramp_report(const RampWatch *watch, Mark latest, Incidents *out);
 

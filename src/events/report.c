@@ -54,6 +54,9 @@ static bool join(Incident *kept, const Incident *later)
             *kept = *later;
         return true;
     }
+    /* Its flanks are no further incident. */
+    if (kept->kind == EVENT_OUTLIER && later->kind == EVENT_RAMP)
+        return touches && fabs(incident_change(later)) < 2 * fabs(incident_change(kept));
     /* The way back belongs to it. */
     if (kept->kind == EVENT_RAMP && later->kind == EVENT_RAMP && touches &&
         fabs(incident_change(later)) < 2 * fabs(incident_change(kept))) {
@@ -81,7 +84,13 @@ void incidents_tidy(Incidents *list, Wanted wanted)
     int *order = stable_order(host, keys, list->count);
 
     for (int k = 0; k < list->count; k++) {
-        const Incident *next = &list->items[order[k]];
+        Incident *next = &list->items[order[k]];
+
+        if (wanted.non_negative) {
+            next->value = greater(0, next->value);
+            next->expected = greater(0, next->expected);
+        }
+
         bool is_done = !is_wanted(next, wanted);
 
         for (int kind = 0; kind <= EVENT_RAMP && !is_done; kind++)

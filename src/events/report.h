@@ -8,6 +8,7 @@ typedef struct Wanted {
     unsigned kinds; /* a bit for each EventKind */
     int direction;  /* the sign of the changes; 0 for both */
     double min_change;
+    bool non_negative; /* as the readings are */
 } Wanted;
 
 /* Sorts the list by first row, drops what is not wanted, and joins what is one incident. */

@@ -57,7 +57,15 @@ void watch_rows(Watch *watch, const Habits *habits, const Sightings *rows, int f
             continue;
         silence_report(&habits->silence, rows->zone, watch->latest, row.mark, watch->smoothed,
                        false, out);
-        flags_see(&watch->flags, habits->soon, watch->latest, &row, out);
+
+        double jump = row.kind == ROW_SHIFT ? row.smoothed - row.baseline - watch->flags.level : 0;
+
+        flags_see(
+            &watch->flags,
+            (FlagContext){habits->soon, watch->latest, ramp_is_undone_by(&watch->ramp, &row, jump)},
+            &row, out);
+        if (row.kind == ROW_SHIFT)
+            ramp_skip_step(&watch->ramp, jump);
         flat_see(&watch->flat, &habits->flat, watch->latest, &row, out);
         ramp_see(&watch->ramp, &habits->ramp, &row, out);
         scatter_see(&watch->scatter, habits->scatter_block, habits->finest_move, &row, out);

@@ -109,6 +109,7 @@ static const OptionSpec specs[] = {
     {"lambda", read_lambda, 0, {.low = 0, .high = INFINITY}},
     {"noise", option_read_number, FIELD(noise), {0, INFINITY, .excludes_low = true}},
     {"local_noise", read_switch, .offset = FIELD(local_noise)},
+    {"stretches", read_switch, .offset = FIELD(stretches)},
     {"shifts", read_switch, .offset = FIELD(shifts)},
     {"shift_penalty", option_read_number, FIELD(shift_penalty), {.low = 0, .high = INFINITY}},
     {"season", option_read_seasons, .offset = FIELD(seasons)},

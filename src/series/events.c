@@ -58,12 +58,15 @@ Sightings sightings_of(Host *host, const EsocFit *fit)
                        source};
 }
 
-Wanted wanted_by(const EsocOptions *options)
+Wanted wanted_by(const EsocFit *fit)
 {
+    const EsocOptions *options = &fit->options;
+
     return (Wanted){
         options->events.chosen ? options->events.kinds : ~0U,
         (options->direction == DIRECTION_UP) - (options->direction == DIRECTION_DOWN),
         given_or(options->min_change, 0),
+        fit->problem.non_negative,
     };
 }
 
@@ -76,7 +79,7 @@ Incidents esoc_find_events(Host *host, const EsocFit *fit)
 
     watch_rows(&watch, &habits, &rows, 0, rows.n, &incidents);
     watch_report(&watch, &habits, rows.zone, INT64_MIN, &incidents);
-    incidents_tidy(&incidents, wanted_by(&fit->options));
+    incidents_tidy(&incidents, wanted_by(fit));
     host_free(host, (void *)rows.source);
     return incidents;
 }

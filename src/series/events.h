@@ -9,7 +9,7 @@
 /* The fit and its options must outlive the result. */
 Sightings sightings_of(Host *host, const EsocFit *fit);
 
-Wanted wanted_by(const EsocOptions *options);
+Wanted wanted_by(const EsocFit *fit);
 
 /* In order of their first rows. */
 Incidents esoc_find_events(Host *host, const EsocFit *fit);

@@ -3,44 +3,7 @@
 #include "esoc/dp.h"
 #include "esoc/slope_dp.h"
 #include "esoc/slope_model.h"
-
-/* Whether the caller wants to hear of a change of this size, in the model's units. */
-static bool is_wanted(const EsocFit *fit, double change)
-{
-    Direction direction = fit->options.direction;
-
-    return !(direction == DIRECTION_UP && change <= 0) &&
-           !(direction == DIRECTION_DOWN && change >= 0) &&
-           !(fabs(change) * fit->problem.scale < fit->options.min_change);
-}
-
-/* Leaves ROW_OUTLIER and ROW_SHIFT on the rows that are reported as such, and counts them. */
-static void choose_reports(Host *host, EsocFit *fit)
-{
-    const SeriesProblem *problem = &fit->problem;
-    const double *level = fit->smoothing.level;
-
-    for (int t = 0; t < fit->n_fitted; t++) {
-        double value = fit->series.values[t];
-
-        host_step(host, t);
-        fit->solved_kinds[t] = fit->kinds[t];
-        if (fit->kinds[t] == ROW_KEPT || isnan(value))
-            continue;
-
-        /* A reading too large for the model was missing for the fit, and is an outlier. */
-        RowKind kind = fit->kinds[t] == ROW_SHIFT ? ROW_SHIFT : ROW_OUTLIER;
-        double y = scaled_reading(problem, value) - (problem->baseline ? problem->baseline[t] : 0);
-        double change = kind == ROW_SHIFT
-                            ? level[t] - (t > 0 ? level[t - 1] : problem->before.bowl.level)
-                            : y - fit->smoothing.expected[t];
-
-        fit->solved_kinds[t] = kind;
-        fit->kinds[t] = is_wanted(fit, change) ? kind : ROW_KEPT;
-        fit->n_outliers += fit->kinds[t] == ROW_OUTLIER;
-        fit->n_shifts += fit->kinds[t] == ROW_SHIFT;
-    }
-}
+#include "series/report.h"
 
 static Bowl cost_of_first_rows(Host *host, const EsocModel *model, const uint8_t *kinds, int count)
 {
@@ -61,39 +24,86 @@ static Bowl cost_of_first_rows(Host *host, const EsocModel *model, const uint8_t
     return model->mu_slope > 0 ? bowl : (Bowl){.level = past.mean, .ll = 1 / past.variance};
 }
 
-bool esoc_solve_fit(Host *host, EsocFit *fit, bool may_give_up, int n_settled)
+static bool choose_kinds(Host *host, const EsocModel *model, bool may_give_up, uint8_t *kinds)
 {
-    int n = fit->n_fitted = fit->problem.timeline.n;
+    return !isnan(model->mu_slope > 0
+                      ? slope_choose_kinds(host, model, may_give_up, kinds, (Foresight){0})
+                      : esoc_choose_kinds(host, model, kinds, NULL));
+}
 
-    fit->options = fit->problem.options;
-    fit->settled = fit->problem.before.bowl;
+/* A trouble is settled whole, and not while it may yet pass, unless the caller has said when. */
+static int rows_to_settle(const EsocFit *fit, const StretchFindings *findings, int n_asked)
+{
+    const Stretches *stretches = &findings->stretches;
+    const int64_t *times = fit->series.times;
+    int count = lesser_int(n_asked, findings->first_undecided);
+
+    if (!isnan(fit->options.revise))
+        return n_asked;
+    for (const Stretch *next = stretches->list; next < stretches->list + stretches->count; next++)
+        if (next->first < count && next->end > count)
+            count = greater_int(next->first, 0);
+    /* A scan can only tell rows apart by their times. */
+    while (times && count > 0 && count < n_asked && times[count - 1] == times[count])
+        count--;
+    return count;
+}
+
+bool esoc_solve_fit(Host *host, EsocFit *fit, const Hindsight *hindsight, bool may_give_up,
+                    int n_settled)
+{
+    SeriesProblem *problem = &fit->problem;
+    int n = fit->n_fitted = problem->timeline.n;
+
+    fit->options = problem->options;
+    fit->settled = problem->before.bowl;
+    fit->limits = hindsight ? hindsight->limits : no_limits();
     if (n == 0)
         return true;
 
-    Terms terms = terms_of(host, &fit->problem, &fit->options);
+    Terms terms = terms_of(host, problem, &fit->options);
     const EsocModel *model = &terms.model;
-    bool has_slope = model->mu_slope > 0;
+    StretchFindings findings = {.limits = fit->limits, .first_undecided = n};
 
     fit->options = terms.options;
     fit->kinds = host_resize(host, fit->kinds, n, 2);
     fit->solved_kinds = fit->kinds + n;
 
-    bool solved =
-        !isnan(has_slope ? slope_choose_kinds(host, model, may_give_up, fit->kinds, (Foresight){0})
-                         : esoc_choose_kinds(host, model, fit->kinds, NULL));
+    bool solved = choose_kinds(host, model, may_give_up, fit->kinds);
 
+    if (solved && fit->options.stretches == SWITCH_ON)
+        findings = bridges_find(host, problem, &terms, fit->kinds, hindsight);
+    if (findings.stretches.count > 0) {
+        bridges_lay(host, &findings.stretches, problem->y, &terms);
+        solved = choose_kinds(host, model, may_give_up, fit->kinds);
+    }
     if (solved) {
         double *memory = HOST_NEW(host, double, 3 * n);
 
-        fit->settled = cost_of_first_rows(host, model, fit->kinds, n_settled);
-        fit->smoothing = (Smoothing){memory, memory + n, memory + 2 * n, fit->problem.y};
-        fit->objective =
-            (has_slope ? slope_smooth : esoc_smooth)(host, model, fit->kinds, fit->smoothing) *
-            fit->problem.scale * fit->problem.scale;
-        choose_reports(host, fit);
+        fit->limits = findings.limits;
+        fit->n_settled = rows_to_settle(fit, &findings, n_settled);
+        fit->settled = cost_of_first_rows(host, model, fit->kinds, fit->n_settled);
+        fit->smoothing = (Smoothing){memory, memory + n, memory + 2 * n, problem->y};
+        fit->objective = (model->mu_slope > 0 ? slope_smooth : esoc_smooth)(host, model, fit->kinds,
+                                                                            fit->smoothing) *
+                         problem->scale * problem->scale;
+        report_fit(host, &findings.stretches, fit);
+    } else {
+        problem_scale_rows(host, problem, fit->series.values);
     }
+    host_free(host, findings.stretches.list);
     terms_free(host, &terms);
     return solved;
+}
+
+static bool has_nothing_negative(Host *host, const Series *series)
+{
+    for (int t = 0; t < series->n; t++) {
+        if (series->values[t] < 0)
+            return false;
+        host_step(host, t);
+    }
+    return true;
 }
 
 static EsocFit estimate_and_solve(Host *host, const Series *series, const EsocOptions *given,
@@ -103,7 +113,10 @@ static EsocFit estimate_and_solve(Host *host, const Series *series, const EsocOp
         EsocFit fit = {.series = *series,
                        .problem = series_problem(host, series, &options, looks_ahead)};
 
-        if (esoc_solve_fit(host, &fit, esoc_with_defaults(given).slope != SWITCH_ON, n_settled))
+        if (fit.problem.options.stretches == SWITCH_ON)
+            fit.problem.non_negative = has_nothing_negative(host, series);
+        if (esoc_solve_fit(host, &fit, NULL, esoc_with_defaults(given).slope != SWITCH_ON,
+                           n_settled))
             return fit;
         esoc_fit_free(host, &fit);
     }
@@ -124,51 +137,4 @@ void esoc_fit_free(Host *host, EsocFit *fit)
     series_problem_free(host, &fit->problem);
     host_free(host, fit->kinds);
     host_free(host, fit->smoothing.level);
-}
-
-/* A lower bound rises only as far as leaves its row on the same side of it. */
-static inline EsocPoint not_below_zero(EsocPoint point, double value)
-{
-    point.smoothed = greater(0, point.smoothed);
-    point.cleaned = greater(0, point.cleaned);
-    if (point.lower_bound > -INFINITY && point.upper_bound >= 0 && !(value < 0))
-        point.lower_bound = greater(0, point.lower_bound);
-    return point;
-}
-
-EsocPoint esoc_point(const EsocFit *fit, int t)
-{
-    if (t >= fit->n_fitted)
-        return (EsocPoint){false, false, false, NAN, NAN, NAN, NAN, NAN};
-
-    const SeriesProblem *problem = &fit->problem;
-    const EsocOptions *options = &fit->options;
-    double value = fit->series.values[t];
-    RowKind kind = fit->kinds[t];
-    double baseline = problem->baseline ? problem->baseline[t] : 0;
-    double expected = fit->smoothing.expected[t] + baseline;
-    double reach = options->noise == DBL_MAX ? INFINITY : fit->smoothing.reach[t];
-    double shown =
-        options->min_change > 0 ? greater(reach, options->min_change / problem->scale) : reach;
-    double distance = isinf(value) ? value : scaled_reading(problem, value) - expected;
-
-    EsocPoint point = {
-        .judged = !isnan(value),
-        .is_outlier = kind == ROW_OUTLIER,
-        .is_shift = kind == ROW_SHIFT,
-        .smoothed = unscaled_reading(problem, fit->smoothing.level[t] + baseline),
-        .cleaned = kind == ROW_KEPT || kind == ROW_SHIFT
-                       ? value
-                       : unscaled_reading(problem, fit->smoothing.cleaned[t] + baseline),
-        .score =
-            distance == 0 || isinf(distance) ? distance : distance / reach * options->threshold,
-        .lower_bound = options->direction == DIRECTION_UP
-                           ? -INFINITY
-                           : unscaled_reading(problem, expected - shown),
-        .upper_bound = options->direction == DIRECTION_DOWN
-                           ? INFINITY
-                           : unscaled_reading(problem, expected + shown),
-    };
-
-    return problem->non_negative ? not_below_zero(point, value) : point;
 }

@@ -2,8 +2,8 @@
 #ifndef MIQPTW_SERIES_FIT_H
 #define MIQPTW_SERIES_FIT_H
 
-#include "series/terms.h"
 #include "esoc/smooth.h"
+#include "series/bridges.h"
 
 typedef struct EsocFit {
     Series series;
@@ -18,7 +18,9 @@ typedef struct EsocFit {
     uint8_t *kinds;        /* as reported */
     uint8_t *solved_kinds; /* whatever the caller wants to hear of */
     Smoothing smoothing;
-    Bowl settled; /* the cost of the first n_settled rows, as they were judged */
+    Limits limits;
+    int n_settled; /* fewer than were asked for, if a trouble among them is not yet over */
+    Bowl settled;  /* the cost of those rows, as they were judged */
 } EsocFit;
 
 /* One row of the result. A number that the row does not have is NaN. */
@@ -41,9 +43,10 @@ EsocFit esoc_fit_ahead(Host *host, const Series *series, const EsocOptions *opti
 
 /*
  * Solves fit->problem, and fills in the rest. Returns false if `may_give_up` and a slope proves too
- * costly; the problem is then as it was.
+ * costly; the problem is then as it was. `hindsight` is NULL if no rows came before.
  */
-bool esoc_solve_fit(Host *host, EsocFit *fit, bool may_give_up, int n_settled);
+bool esoc_solve_fit(Host *host, EsocFit *fit, const Hindsight *hindsight, bool may_give_up,
+                    int n_settled);
 
 void esoc_fit_free(Host *host, EsocFit *fit);
 

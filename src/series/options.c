@@ -49,6 +49,7 @@ EsocOptions esoc_with_defaults(const EsocOptions *given)
     options.slope = slope_setting(given);
     options.mu2 = given_or(given->mu2, printed && options.slope == SWITCH_OFF ? PAPER_MU2 : 0);
     options.shifts = unless_auto(given->shifts, !printed || !isnan(given->shift_penalty));
+    options.stretches = unless_auto(given->stretches, !printed);
     options.gaps = unless_auto(given->gaps, !printed);
     options.local_noise = unless_auto(given->local_noise, !printed && isnan(given->noise));
     if (given->trend == SWITCH_AUTO)

@@ -53,6 +53,7 @@ typedef struct EsocOptions {
     Switch slope;
     Switch gaps;
     Switch local_noise;
+    Switch stretches;
     Direction direction;
     double min_change;
     EventKinds events;

@@ -123,6 +123,7 @@ static void set_steps(Host *host, const SeriesProblem *problem, EsocModel *model
 Terms terms_of(Host *host, const SeriesProblem *problem, const EsocOptions *options)
 {
     Terms terms = {.options = *options,
+                   .scale = problem->scale,
                    .model = {
                        .n = problem->timeline.n,
                        .y = problem->y,
@@ -143,6 +144,21 @@ Terms terms_of(Host *host, const SeriesProblem *problem, const EsocOptions *opti
     if (options->gaps == SWITCH_ON && terms.model.mu_slope > 0)
         set_steps(host, problem, &terms.model);
     return terms;
+}
+
+void terms_loosen(Host *host, Terms *terms, int t, double variance)
+{
+    EsocModel *model = &terms->model;
+    float *looseness = (float *)model->looseness;
+
+    if (!looseness) {
+        model->looseness = looseness = HOST_NEW(host, float, model->n);
+        for (int k = 0; k < model->n; k++) {
+            looseness[k] = 1;
+            host_step(host, k);
+        }
+    }
+    looseness[t] = (float)lesser(looseness[t] + variance / model_slack(model), MOST_LOOSENESS);
 }
 
 void terms_free(Host *host, const Terms *terms)

@@ -1,6 +1,8 @@
 /* The part "esP" of a state: where the solve stands, and the rows after that. */
 #include "state/format.h"
 
+#include <string.h>
+
 static void code_bowl(Codec *codec, Bowl *bowl)
 {
     CODE_NUMBER(bowl->level, -LARGEST, LARGEST);
@@ -30,6 +32,36 @@ static void code_open_rows(Codec *codec, bool has_times, Mark last, OpenRows *op
     }
 }
 
+static void code_floats_in_place(Codec *codec, float *floats, int count)
+{
+    float *coded = code_floats(codec, floats, count);
+
+    codec_require(codec, coded != NULL);
+    if (coded && codec->is_reading) {
+        memcpy(floats, coded, count * sizeof(float));
+        host_free(codec->host, coded);
+    }
+}
+
+static void code_trail(Codec *codec, Trail *trail)
+{
+    CODE_INTEGER(trail->n_blocks, 0, TRAIL_BLOCKS);
+    CODE_INTEGER(trail->n_loose, 0, BLOCK_ROWS - 1);
+    CODE_INTEGER(trail->n_since_shift, 0, MOST_TROUBLE_ROWS + BLOCK_ROWS);
+    code_floats_in_place(codec, trail->medians, trail->n_blocks);
+    code_floats_in_place(codec, trail->loose, trail->n_loose);
+}
+
+static void code_limits(Codec *codec, Limits *limits)
+{
+    for (int index = 0; index < N_LENGTHS; index++) {
+        for (int figure = 0; figure < N_FIGURES; figure++)
+            CODE_NUMBER(limits->contrast[figure][index], 0, INFINITY);
+        CODE_NUMBER(limits->beside_seasons[index], 0, INFINITY);
+    }
+    CODE_NUMBER(limits->outage, 0, LARGEST);
+}
+
 void code_position(Codec *codec, uint64_t of_learnt, bool has_times, Position *position,
                    OpenRows *open)
 {
@@ -45,6 +77,11 @@ void code_position(Codec *codec, uint64_t of_learnt, bool has_times, Position *p
         CODE_NUMBER(position->recent[k], -LARGEST, LARGEST);
     code_job_positions(codec, &position->jobs);
     code_watch(codec, &position->watch);
+    /* A state of version 1 goes on without stretches, as it was learnt. */
+    if (codec->version > 1 && CODE_FLAG(position->has_hindsight)) {
+        code_limits(codec, &position->hindsight.limits);
+        code_trail(codec, &position->hindsight.trail);
+    }
     position->last = position->watch.latest_row;
     code_open_rows(codec, has_times, position->last, open);
     codec_end(codec);

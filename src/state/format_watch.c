@@ -64,6 +64,15 @@ static void code_flags(Codec *codec, FlagWatch *flags)
     CODE_ANY(flags->level);
     CODE_ANY(flags->level_before);
     CODE_ANY(flags->farthest);
+    if (codec->version == 1) {
+        flags->reading = flags->recent = flags->usual = flags->level;
+        flags->usual_before = flags->level_before;
+        return;
+    }
+    CODE_ANY(flags->reading);
+    CODE_ANY(flags->recent);
+    CODE_ANY(flags->usual);
+    CODE_ANY(flags->usual_before);
 }
 
 static void code_flat(Codec *codec, FlatWatch *flat)

@@ -106,8 +106,9 @@ Judged state_learn(Host *host, const Series *series, const EsocOptions *options,
     *learnt = learnt_from(host, &judged.fit, options);
     learnt->habits = habits_of(host, &rows);
     host_free(host, (void *)rows.source);
-    state_settle(host, &learnt->habits, n_settled, now, &judged);
-    move_to_tables(host, learnt, n_settled, &judged);
-    judged.position.jobs = jobs_learnt_until(host, &learnt->tables, &judged.fit.problem, n_settled);
+    state_settle(host, &learnt->habits, now, &judged);
+    move_to_tables(host, learnt, judged.fit.n_settled, &judged);
+    judged.position.jobs =
+        jobs_learnt_until(host, &learnt->tables, &judged.fit.problem, judged.fit.n_settled);
     return judged;
 }

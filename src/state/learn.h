@@ -4,7 +4,8 @@
 
 #include "state/state.h"
 
-/* The series must be sorted. See state_settle() for the other arguments. */
+/* The series must be sorted. At most n_settled rows become final, and nothing more was read before
+ * `now`. */
 Judged state_learn(Host *host, const Series *series, const EsocOptions *options, int n_settled,
                    int64_t now, Learnt *learnt);
 

@@ -48,16 +48,26 @@ Judged state_resume(Host *host, const Learnt *learnt, const Position *position, 
                      .position = *position};
     SeriesProblem *problem = &judged.fit.problem;
 
-    judged.position.jobs =
-        jobs_resume(host, &learnt->tables, &position->jobs,
-                    &(LaterRows){rows, n_settled, position->recent, position->n_recent}, problem);
+    LaterRows later = {rows, n_settled, position->recent, position->n_recent};
+
+    judged.position.jobs = jobs_resume(host, &learnt->tables, &position->jobs, &later, problem);
     if (learnt->ramp_noise > 0)
         problem->variance.extra_wander = wander_of_rows(host, learnt, position, problem);
-    while (!esoc_solve_fit(host, &judged.fit, learnt->may_drop_slope, n_settled)) {
+    problem->options.stretches = switch_of(position->has_hindsight);
+    while (!esoc_solve_fit(host, &judged.fit, &position->hindsight, learnt->may_drop_slope,
+                           n_settled)) {
         problem->options.mu_slope = NAN;
         problem->before.bowl =
             (Bowl){.level = position->bowl.level, .ll = bowl_level_curvature(&position->bowl)};
     }
-    state_settle(host, &learnt->habits, n_settled, now, &judged);
+    /* The jobs must stand where the solve does, and it may have kept more rows open. */
+    if (judged.fit.n_settled < n_settled && learnt->tables.count > 0) {
+        SeriesProblem again = problem_of(host, learnt, position, rows);
+
+        later.n_settled = judged.fit.n_settled;
+        judged.position.jobs = jobs_resume(host, &learnt->tables, &position->jobs, &later, &again);
+        series_problem_free(host, &again);
+    }
+    state_settle(host, &learnt->habits, now, &judged);
     return judged;
 }

@@ -4,7 +4,7 @@
 
 #include "state/state.h"
 
-/* The rows are sorted, and follow the position. See state_settle() for the other arguments. */
+/* The rows are sorted, and follow the position. See state_learn() for the other arguments. */
 Judged state_resume(Host *host, const Learnt *learnt, const Position *position, const Series *rows,
                     int n_settled, int64_t now);
 

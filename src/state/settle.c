@@ -19,16 +19,37 @@ static void remember_readings(const EsocFit *fit, int n_settled, Position *posit
     }
 }
 
-void state_settle(Host *host, const Habits *habits, int n_settled, int64_t now, Judged *judged)
+static void extend_trail(Host *host, const EsocFit *fit, Position *position)
+{
+    const SeriesProblem *problem = &fit->problem;
+    Trail *trail = &position->hindsight.trail;
+
+    trail_move(trail, position->bowl.level - fit->settled.level);
+    for (int t = greater_int(fit->n_settled - 4 * MOST_TROUBLE_ROWS, 0); t < fit->n_settled; t++)
+        if (fit->solved_kinds[t] == ROW_KEPT || fit->solved_kinds[t] == ROW_SHIFT) {
+            trail_add(trail,
+                      scaled_reading(problem, fit->series.values[t]) -
+                          (problem->baseline ? problem->baseline[t] : 0) - fit->settled.level,
+                      fit->solved_kinds[t] == ROW_SHIFT);
+            host_work(host, 8);
+        }
+}
+
+void state_settle(Host *host, const Habits *habits, int64_t now, Judged *judged)
 {
     const EsocFit *fit = &judged->fit;
     Position *position = &judged->position;
     Sightings rows = sightings_of(host, fit);
+    int n_settled = fit->n_settled;
 
+    position->has_hindsight = fit->options.stretches == SWITCH_ON;
+    position->hindsight.limits = fit->limits;
     judged->incidents = (Incidents){.host = host};
     watch_rows(&position->watch, habits, &rows, 0, n_settled, &judged->incidents);
     if (n_settled > 0) {
         position->last = position->watch.latest_row;
+        if (position->has_hindsight)
+            extend_trail(host, fit, position);
         position->bowl = fit->settled;
         remember_readings(fit, n_settled, position);
     }
@@ -37,6 +58,6 @@ void state_settle(Host *host, const Habits *habits, int n_settled, int64_t now, 
 
     watch_rows(&for_now, habits, &rows, n_settled, rows.n, &judged->incidents);
     watch_report(&for_now, habits, rows.zone, now, &judged->incidents);
-    incidents_tidy(&judged->incidents, wanted_by(&fit->options));
+    incidents_tidy(&judged->incidents, wanted_by(fit));
     host_free(host, (void *)rows.source);
 }

@@ -19,6 +19,8 @@ typedef struct Position {
     double recent[RECENT_ROWS]; /* the last readings before it, in the model's units */
     Watch watch;
     JobPositions jobs;
+    bool has_hindsight;  /* as it looks for stretches */
+    Hindsight hindsight; /* its trail is measured from the level of the bowl */
 } Position;
 
 /* The result of learning or of going on. It points into the series that was given. */
@@ -29,9 +31,9 @@ typedef struct Judged {
 } Judged;
 
 /*
- * Moves the position past the fit's first n_settled rows, and finds the incidents. Nothing more was
+ * Moves the position past the fit's settled rows, and finds the incidents. Nothing more was
  * read before `now`.
  */
-void state_settle(Host *host, const Habits *habits, int n_settled, int64_t now, Judged *judged);
+void state_settle(Host *host, const Habits *habits, int64_t now, Judged *judged);
 
 #endif

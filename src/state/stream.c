@@ -14,9 +14,10 @@ static int rows_to_settle(const Series *series, const EsocOptions *options)
                        0);
 }
 
-static Bytes write_state(Codec *codec, uint64_t of_learnt, Judged *judged, int n_settled)
+static Bytes write_state(Codec *codec, uint64_t of_learnt, Judged *judged)
 {
     const EsocFit *fit = &judged->fit;
+    int n_settled = fit->n_settled;
     const int64_t *times = fit->series.times;
     OpenRows open = {.n = fit->n_fitted - n_settled};
 
@@ -41,7 +42,7 @@ Bytes stream_learn(Host *host, const Series *series, const EsocOptions *options)
     Judged judged = state_learn(host, series, options, n_settled, INT64_MIN, &learnt);
     Codec codec = codec_writer(host);
 
-    return write_state(&codec, code_learnt(&codec, &learnt), &judged, n_settled);
+    return write_state(&codec, code_learnt(&codec, &learnt), &judged);
 }
 
 Stream stream_read(Host *host, Bytes state)
@@ -109,7 +110,7 @@ Progress stream_continue(Host *host, const Stream *stream, const Series *rows)
         if (progress.judged.fit.kinds[progress.revised[k]] != stream->open.kinds[k])
             progress.revised[progress.n_revised++] = progress.revised[k];
 
-    Bytes position = write_state(&codec, stream->of_learnt, &progress.judged, n_settled);
+    Bytes position = write_state(&codec, stream->of_learnt, &progress.judged);
     uint8_t *both = HOST_NEW(host, uint8_t, stream->learnt_part.size + position.size);
 
     memcpy(both, stream->learnt_part.data, stream->learnt_part.size);

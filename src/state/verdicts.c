@@ -83,6 +83,23 @@ static void list_flags(Host *host, const EsocFit *fit, Verdicts *verdicts)
     }
 }
 
+/* A trouble that may yet pass keeps its rows open. */
+static void hold_watermark(const EsocFit *fit, Verdicts *verdicts)
+{
+    const Series *rows = &fit->series;
+
+    if (fit->n_settled == rows->n || rows->times[fit->n_settled] > verdicts->settled)
+        return;
+    verdicts->settled = rows->times[fit->n_settled] - 1;
+    verdicts->fingerprint = fingerprint_of(rows, fit->n_settled);
+}
+
+/* The fit holds rows open only where nobody has said how long they stay so. */
+static double revise_option(ScanSettings settings)
+{
+    return settings.revise >= 0 ? 0 : NAN;
+}
+
 static void conclude(Host *host, const Learnt *learnt, uint64_t of_learnt, Judged *judged,
                      Verdicts *verdicts)
 {
@@ -96,6 +113,7 @@ static void conclude(Host *host, const Learnt *learnt, uint64_t of_learnt, Judge
 
     double silent_at = (double)last_reading + silence->shortest * silence->step;
 
+    hold_watermark(&judged->fit, verdicts);
     code_position(&codec, of_learnt, true, &judged->position, &(OpenRows){0});
     verdicts->position = codec_bytes(&codec);
     verdicts->n_rows = rows->n;
@@ -115,8 +133,12 @@ Verdicts verdicts_by_learning(Host *host, const Series *series, const EsocOption
     Verdicts verdicts = {.settled = INT64_MIN};
     int n_settled =
         place_watermark(series, timeline.times ? timeline.step : 0, settings, &verdicts);
+    EsocOptions held = *options;
     Learnt learnt;
-    Judged judged = state_learn(host, series, options, n_settled, settings.now, &learnt);
+
+    held.revise = revise_option(settings);
+
+    Judged judged = state_learn(host, series, &held, n_settled, settings.now, &learnt);
     Codec codec = codec_writer(host);
     uint64_t of_learnt = code_learnt(&codec, &learnt);
 
@@ -138,6 +160,7 @@ Verdicts verdicts_by_resuming(Host *host, Bytes learnt_part, Bytes position_part
     codec_require(&codec,
                   learnt.has_times && (position.last.n == 0 || position.last.time <= settled));
     learnt.options.zone = options->zone;
+    learnt.options.revise = revise_option(settings);
 
     Verdicts verdicts = {.settled = settled};
     int n_settled = place_watermark(rows, learnt.step, settings, &verdicts);

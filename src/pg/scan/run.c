@@ -53,13 +53,28 @@ static Reach reach_of(const Runner *runner, const Standing *standing)
     return (Reach){logged, DT_NOBEGIN, DT_NOBEGIN, runner->last_newest_row};
 }
 
+/* Learning sees a trouble whole, also if it began among rows that seemed ordinary at the time. */
+static Reach with_whole_trouble(const ScanJob *scan, Reach reach, const Verdicts *verdicts)
+{
+    for (int k = 0; scan->revise < 0 && verdicts->learnt.size > 0 && k < verdicts->n_incidents;
+         k++) {
+        const Incident *incident = &verdicts->incidents[k];
+
+        if (incident->kind == EVENT_OUTLIER && incident->last.time > reach.revises_after)
+            reach.revises_after = Min(reach.revises_after, incident->first.time - 1);
+    }
+    reach.adds_after = Min(reach.adds_after, reach.revises_after);
+    return reach;
+}
+
 static void record(Runner *runner, Fields keys, const Standing *before, const Verdicts *verdicts,
                    int64 n_rows)
 {
     Standing after = standing_after(runner->scan, before, verdicts);
 
     after.notes[NOTE_SETTINGS] = runner->settings_checksum;
-    findings_add(&runner->findings, keys, &after, reach_of(runner, before), verdicts);
+    findings_add(&runner->findings, keys, &after,
+                 with_whole_trouble(runner->scan, reach_of(runner, before), verdicts), verdicts);
     runner->run.n_series += n_rows > 0;
     runner->run.n_rows += n_rows;
     runner->run.newest_row = Max(runner->run.newest_row, after.newest_row);

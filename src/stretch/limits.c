@@ -1,0 +1,119 @@
+#include "stretch/limits.h"
+
+#include "core/order.h"
+#include "stretch/fitted.h"
+
+/* A length is judged once the series holds it so many times. */
+#define FEWEST_LENGTHS 12
+/* So many occasions may be troubles themselves, and one more for every so many blocks. */
+#define TROUBLES 2
+#define BLOCKS_PER_TROUBLE 5000
+#define MOST_TROUBLED_SHARE 0.3
+/*
+ * In deviations. Few occasions can leave the record far short of what chance will bring, so normal
+ * contrasts of the same spread set a limit too. So few of them may understate that spread.
+ */
+#define BEYOND_CHANCE 4.5
+#define FEW_LENGTHS 3
+/* A gauge that mostly rests has moved by one step before, however seldom. */
+#define LEAST_QUANTA 1.5
+#define SEASON_ROWS 8192
+#define LOW_PARTS 16
+#define SHORTEST_LOW_PART 8
+#define OUTAGE_SHARE 0.2
+
+Limits no_limits(void)
+{
+    Limits limits = {0};
+
+    for (int figure = 0; figure < N_FIGURES; figure++)
+        for (int index = 0; index < N_LENGTHS; index++)
+            limits.contrast[figure][index] = INFINITY;
+    return limits;
+}
+
+/* The largest contrast once `n_troubles` occasions are left out, if there are enough. */
+static double record_of(Host *host, const Blocks *blocks, Figure figure, int index, int n_troubles)
+{
+    Stretches occasions = {0};
+
+    find_contrasts(host, blocks, figure, index, 0, &occasions);
+
+    int count = occasions.count;
+    double *sizes = HOST_NEW(host, double, count);
+
+    for (int k = 0; k < count; k++) {
+        sizes[k] = fabs(occasions.list[k].size) / occasions.list[k].limit;
+        host_step(host, k);
+    }
+
+    int n_above = lesser_int(n_troubles, (int)(MOST_TROUBLED_SHARE * count));
+    double record = count ? select_rank(host, sizes, count, count - 1 - n_above) : 0;
+
+    host_free(host, sizes);
+    host_free(host, occasions.list);
+    return record;
+}
+
+static void add_seasons(Host *host, const Trace *trace, Limits *limits)
+{
+    int n = lesser_int(trace->n, SEASON_ROWS);
+    Trace seasons = {.n = n, .y = trace->baseline + (trace->n - n)};
+    Blocks blocks = blocks_of(host, &seasons, true);
+
+    for (int index = 0; index < N_LENGTHS; index++)
+        limits->beside_seasons[index] = record_of(host, &blocks, FIGURE_BUMP, index, n);
+    blocks_free(host, &blocks);
+}
+
+/* The height above zero to which the readings ordinarily fall; 0 if they get there. */
+static double ordinary_low(Host *host, const Trace *trace)
+{
+    double lows[LOW_PARTS];
+
+    if (trace->n < LOW_PARTS * SHORTEST_LOW_PART)
+        return 0;
+    for (int part = 0, k = 0; part < LOW_PARTS; part++) {
+        double low = INFINITY;
+
+        for (int end = (int)((part + 1) * (int64_t)trace->n / LOW_PARTS); k < end; k++) {
+            low = lesser(low, trace->kinds[k] == ROW_OUTLIER ? INFINITY
+                                                             : trace_height(trace, k, trace->y[k]));
+            host_step(host, k);
+        }
+        lows[part] = low;
+    }
+    return clamp(select_rank(host, lows, LOW_PARTS, TROUBLES), 0, ESOC_MAX_READING);
+}
+
+static double limit_of(Host *host, const Blocks *blocks, Figure figure, int index)
+{
+    /* A longer mean has less of a tail, so more of its largest are troubles. */
+    int n_troubles = TROUBLES + index / 2 + blocks->count / BLOCKS_PER_TROUBLE;
+    double n_lengths = (double)blocks->count / (1 << index);
+
+    return greater((figure == FIGURE_BUMP ? BUMP_IN_RECORDS : NEWEST_EDGE_IN_RECORDS) *
+                       record_of(host, blocks, figure, index, n_troubles),
+                   BEYOND_CHANCE * (1 + FEW_LENGTHS / n_lengths) *
+                       spread_of_contrasts(host, blocks, figure, index));
+}
+
+Limits limits_of(Host *host, const Trace *trace, const Blocks *blocks, Strictness strictness)
+{
+    Limits limits = no_limits();
+
+    for (int index = 0; index < N_LENGTHS && FEWEST_LENGTHS << index <= blocks->count &&
+                        BLOCK_ROWS << index <= trace->longest;
+         index++) {
+        double least = greater(STRETCH_IN_REACHES * trace->reach / sqrt(1 << index),
+                               lesser(LEAST_QUANTA * strictness.quantum, trace->reach));
+
+        for (int figure = 0; figure < N_FIGURES; figure++)
+            limits.contrast[figure][index] =
+                greater(strictness.factor * limit_of(host, blocks, figure, index), least);
+    }
+    if (trace->baseline)
+        add_seasons(host, trace, &limits);
+    limits.outage = OUTAGE_SHARE * ordinary_low(host, trace) / greater(strictness.factor, 1);
+    return limits;
+}
