@@ -6,7 +6,11 @@
 #include "core/order.h"
 
 #define SPREAD_SAMPLE 511
+/* Two quantiles of a normal deviate's size. */
 #define NORMAL_MEDIAN_SIZE 0.6745
+#define NORMAL_UPPER_DECILE 1.645
+/* From so many lengths on, a trouble or two touch under a tenth of the contrasts. */
+#define MANY_LENGTHS 60
 /* A stretch of any length is tried in this many places within that length. */
 #define TRIES_PER_LENGTH 4
 
@@ -69,6 +73,15 @@ static inline double contrast_at(const Blocks *blocks, Figure figure, int at, in
     return median_of_3(rise, own - (sums[2 * width] - sums[width]), 0);
 }
 
+/* Its neighbours' noise moves a contrast as much as its own. */
+static inline double deviations_at(const Blocks *blocks, Figure figure, int at, int width)
+{
+    const double *sums = blocks->deviations + at;
+
+    return greater(greater(sums[width] - sums[0], sums[0] - sums[-width]),
+                   figure == FIGURE_BUMP ? sums[2 * width] - sums[width] : 0);
+}
+
 double spread_of_contrasts(Host *host, const Blocks *blocks, Figure figure, int index)
 {
     int width = 1 << index;
@@ -83,9 +96,12 @@ double spread_of_contrasts(Host *host, const Blocks *blocks, Figure figure, int 
         double fall = 2 * sums[width] - sums[0] - sums[2 * width];
 
         sizes[k] = fabs(figure == FIGURE_EDGE ? rise : (rise + fall) / 2) /
-                   greater(blocks->deviations[at + width] - blocks->deviations[at], DBL_MIN);
+                   greater(deviations_at(blocks, figure, at, width), DBL_MIN);
     }
-    return select_median(host, sizes, count) / NORMAL_MEDIAN_SIZE;
+    /* The decile also reads noise that only some hours have, which long means even out. */
+    return index < 2 && blocks->count >= MANY_LENGTHS * width
+               ? select_rank(host, sizes, count, count - 1 - count / 10) / NORMAL_UPPER_DECILE
+               : select_median(host, sizes, count) / NORMAL_MEDIAN_SIZE;
 }
 
 void find_contrasts(Host *host, const Blocks *blocks, Figure figure, int index, double least,
@@ -100,7 +116,7 @@ void find_contrasts(Host *host, const Blocks *blocks, Figure figure, int index, 
     occasions->count = 0;
     for (int at = width + greater_int(last - width, 0) % stride; at <= last; at += stride) {
         double contrast = contrast_at(blocks, figure, at, width);
-        double deviations = blocks->deviations[at + width] - blocks->deviations[at];
+        double deviations = deviations_at(blocks, figure, at, width);
         bool is_separate = at - strongest_at > 2 * width;
 
         host_work(host, 1);

@@ -29,7 +29,7 @@ typedef struct Blocks {
 Blocks blocks_of(Host *host, const Trace *trace, bool takes_all);
 void blocks_free(Host *host, const Blocks *blocks);
 
-/* The deviation of normal contrasts that have the same median size, over the local noise. */
+/* The deviation of normal contrasts that would be as large as these, over the local noise. */
 double spread_of_contrasts(Host *host, const Blocks *blocks, Figure figure, int index);
 
 /*

@@ -12,5 +12,7 @@ FITTED(NEWEST_EDGE_IN_RECORDS, 1.25);
 FITTED(STEP_IN_LIMITS, 1.7);
 /* The shortest stretch also needs this share of what a single reading does, margin and all. */
 FITTED(STRETCH_IN_REACHES, 0.2);
+/* And it needs this share of the seasons' largest contrast at any length. */
+FITTED(STRETCH_IN_SWINGS, 0.2);
 
 #endif

@@ -15,8 +15,8 @@
  */
 #define BEYOND_CHANCE 4.5
 #define FEW_LENGTHS 3
-/* A gauge that mostly rests has moved by one step before, however seldom. */
-#define LEAST_QUANTA 1.5
+/* A gauge that mostly rests has moved by a step or two before, however seldom. */
+#define LEAST_QUANTA 2.5
 #define SEASON_ROWS 8192
 #define LOW_PARTS 16
 #define SHORTEST_LOW_PART 8
@@ -60,9 +60,15 @@ static void add_seasons(Host *host, const Trace *trace, Limits *limits)
     int n = lesser_int(trace->n, SEASON_ROWS);
     Trace seasons = {.n = n, .y = trace->baseline + (trace->n - n)};
     Blocks blocks = blocks_of(host, &seasons, true);
+    double swing = 0;
 
-    for (int index = 0; index < N_LENGTHS; index++)
+    for (int index = 0; index < N_LENGTHS; index++) {
         limits->beside_seasons[index] = record_of(host, &blocks, FIGURE_BUMP, index, n);
+        swing = greater(swing, limits->beside_seasons[index]);
+    }
+    for (int index = 0; index < N_LENGTHS; index++)
+        limits->beside_seasons[index] =
+            greater(limits->beside_seasons[index], STRETCH_IN_SWINGS * swing);
     blocks_free(host, &blocks);
 }
 

@@ -7,6 +7,8 @@
 #define CONFIRMED_SHARE 0.6
 /* Of its limit, which a younger step must keep to. */
 #define LASTING_SHARE 0.7
+/* Of a bump's greater side. */
+#define LESSER_SIDE 0.33
 
 typedef struct Finder {
     Host *host;
@@ -72,26 +74,47 @@ static bool has_shift(const Trace *trace, int first, int end)
     return false;
 }
 
+/* The levels of a stretch and of as many readings on either side, `apart` readings from it. */
+typedef struct Sides {
+    double before;
+    double own;
+    double after;
+} Sides;
+
+static Sides sides_of(Host *host, const Trace *trace, Stretch bump, int length, int apart)
+{
+    return (Sides){trace_level(host, trace, greater_int(bump.first - 1 - apart, 0), -1, length),
+                   trace_level(host, trace, bump.first, 1, bump.end - bump.first),
+                   trace_level(host, trace, lesser_int(bump.end + apart, trace->n - 1), 1, length)};
+}
+
+/* The corner of a step is none. */
+static bool is_bump(Sides sides, double size)
+{
+    double rise = (sides.own - sides.before) / size;
+    double fall = (sides.own - sides.after) / size;
+
+    return rise > greater(CONFIRMED_SHARE, LESSER_SIDE * fall) &&
+           fall > greater(CONFIRMED_SHARE, LESSER_SIDE * rise);
+}
+
 /* Moves a bump's ends from those of its blocks to where the readings have them. */
 static void take_bump(Finder *finder, Stretch bump, int length)
 {
     Host *host = finder->host;
     const Trace *trace = finder->trace;
     int middle = (bump.first + bump.end) / 2;
-    double before =
-        trace_level(host, trace, greater_int(bump.first - 1 - length / 4, 0), -1, length);
-    double after =
-        trace_level(host, trace, lesser_int(bump.end + length / 4, trace->n - 1), 1, length);
-    double own = trace_level(host, trace, bump.first, 1, length);
+    Sides sides = sides_of(host, trace, bump, length, length / 4);
 
-    if (!((own - before) / bump.size > CONFIRMED_SHARE &&
-          (own - after) / bump.size > CONFIRMED_SHARE))
+    if (!is_bump(sides, bump.size))
         return;
     bump.first = middle + 1 -
-                 trace_follow(host, trace, middle, -1, before, own - before, 2 * length, length);
-    bump.end =
-        middle + trace_follow(host, trace, middle, 1, after, own - after, 2 * length, length);
-    if (bump.first > 0 && bump.first < bump.end && bump.end < trace->n)
+                 trace_follow(host, trace, middle, -1, sides.before, sides.own - sides.before,
+                              2 * length, length);
+    bump.end = middle + trace_follow(host, trace, middle, 1, sides.after, sides.own - sides.after,
+                                     2 * length, length);
+    if (bump.first > 0 && bump.first < bump.end && bump.end < trace->n &&
+        is_bump(sides_of(host, trace, bump, length, 0), bump.size))
         set_aside(finder, trace_widen(host, trace, bump));
 }
 

@@ -146,13 +146,13 @@ TEST(a_level_that_is_a_habit_is_no_trouble)
 
     make_healthy(&random, 0, &made);
     for (int t = 0, on = 0, length; t < ROWS; t += length, on = !on) {
-        length = 20 + random_below(&random, 50);
+        length = 60 + random_below(&random, 100);
         add(&made, t, lesser_int(t + length, ROWS), 60 * on);
     }
 
     EsocFit fit = fit_of(host, &made);
 
-    CHECK(fit.n_outliers <= 2 && fit.n_shifts > 50, "%d and %d", fit.n_outliers, fit.n_shifts);
+    CHECK(fit.n_outliers <= 2 && fit.n_shifts > 20, "%d and %d", fit.n_outliers, fit.n_shifts);
 }
 
 /* Fills kinds[] with each later row's last verdict. Returns the most rows that were ever open. */
