@@ -93,7 +93,7 @@ FROM (SELECT esoc_fit(ts, total) AS walk, esoc_fit(ts, e) AS rest
       FROM (SELECT ts, e, sum(e) OVER (ORDER BY i) AS total FROM base) s) f;
 
 -- direction and min_change choose what is reported, and the bounds go along.
-\set events 'e + 20 * (i = 96)::int - 50 * (i = 192)::int + 30 * (i >= 288)::int - 90 * (i >= 384)::int'
+\set events 'e + 20 * (i = 96)::int - 50 * (i = 192)::int + 30 * (i >= 288)::int - 60 * (i >= 384)::int'
 SELECT options, (pg_temp.report(:'events', options)).flags
 FROM unnest(ARRAY['{}', '{"direction": "up"}', '{"direction": "down"}', '{"min_change": 40}']::jsonb[]) options;
 SELECT bool_and(is_outlier = (value NOT BETWEEN lower_bound AND upper_bound)) AS bounds_agree

@@ -57,7 +57,7 @@ static void code_limits(Codec *codec, Limits *limits)
     for (int index = 0; index < N_LENGTHS; index++) {
         for (int figure = 0; figure < N_FIGURES; figure++)
             CODE_NUMBER(limits->contrast[figure][index], 0, INFINITY);
-        CODE_NUMBER(limits->beside_seasons[index], 0, INFINITY);
+        CODE_NUMBER(limits->anywhere[index], 0, INFINITY);
     }
     CODE_NUMBER(limits->outage, 0, LARGEST);
 }

@@ -14,5 +14,7 @@ FITTED(STEP_IN_LIMITS, 1.7);
 FITTED(STRETCH_IN_REACHES, 0.2);
 /* And it needs this share of the seasons' largest contrast at any length. */
 FITTED(STRETCH_IN_SWINGS, 0.2);
+/* A stretch in a quiet place must still be this many times the record of the whole series. */
+FITTED(PLAIN_RECORDS, 1.5);
 
 #endif

@@ -32,43 +32,61 @@ Limits no_limits(void)
     return limits;
 }
 
-/* The largest contrast once `n_troubles` occasions are left out, if there are enough. */
-static double record_of(Host *host, const Blocks *blocks, Figure figure, int index, int n_troubles)
+double limits_for(const Limits *limits, int length)
+{
+    int index = 0;
+
+    while (index + 1 < N_LENGTHS && BLOCK_ROWS << (index + 1) <= length &&
+           isfinite(limits->contrast[FIGURE_BUMP][index + 1]))
+        index++;
+    return limits->anywhere[index];
+}
+
+/* The largest contrast, once some occasions are left out as troubles. */
+typedef struct Record {
+    double local; /* over the noise where it happened */
+    double plain;
+} Record;
+
+static Record record_of(Host *host, const Blocks *blocks, Figure figure, int index, int n_troubles)
 {
     Stretches occasions = {0};
 
     find_contrasts(host, blocks, figure, index, 0, &occasions);
 
     int count = occasions.count;
-    double *sizes = HOST_NEW(host, double, count);
+    int rank = count - 1 - lesser_int(n_troubles, (int)(MOST_TROUBLED_SHARE * count));
+    double *sizes = HOST_NEW(host, double, 2 * count);
+    Record record = {0, 0};
 
     for (int k = 0; k < count; k++) {
-        sizes[k] = fabs(occasions.list[k].size) / occasions.list[k].limit;
+        sizes[k] = fabs(occasions.list[k].size);
+        sizes[count + k] = sizes[k] / occasions.list[k].limit;
         host_step(host, k);
     }
-
-    int n_above = lesser_int(n_troubles, (int)(MOST_TROUBLED_SHARE * count));
-    double record = count ? select_rank(host, sizes, count, count - 1 - n_above) : 0;
-
+    if (count > 0)
+        record = (Record){select_rank(host, sizes + count, count, rank),
+                          select_rank(host, sizes, count, rank)};
     host_free(host, sizes);
     host_free(host, occasions.list);
     return record;
 }
 
-static void add_seasons(Host *host, const Trace *trace, Limits *limits)
+/* A profile errs in proportion to its own swings. */
+static void raise_to_seasons(Host *host, const Trace *trace, double *anywhere)
 {
     int n = lesser_int(trace->n, SEASON_ROWS);
-    Trace seasons = {.n = n, .y = trace->baseline + (trace->n - n)};
-    Blocks blocks = blocks_of(host, &seasons, true);
+    Blocks blocks = blocks_of(host, &(Trace){.n = n, .y = trace->baseline + (trace->n - n)}, true);
     double swing = 0;
 
     for (int index = 0; index < N_LENGTHS; index++) {
-        limits->beside_seasons[index] = record_of(host, &blocks, FIGURE_BUMP, index, n);
-        swing = greater(swing, limits->beside_seasons[index]);
+        double contrast = record_of(host, &blocks, FIGURE_BUMP, index, n).plain;
+
+        anywhere[index] = greater(anywhere[index], contrast);
+        swing = greater(swing, contrast);
     }
     for (int index = 0; index < N_LENGTHS; index++)
-        limits->beside_seasons[index] =
-            greater(limits->beside_seasons[index], STRETCH_IN_SWINGS * swing);
+        anywhere[index] = greater(anywhere[index], STRETCH_IN_SWINGS * swing);
     blocks_free(host, &blocks);
 }
 
@@ -92,18 +110,6 @@ static double ordinary_low(Host *host, const Trace *trace)
     return clamp(select_rank(host, lows, LOW_PARTS, TROUBLES), 0, ESOC_MAX_READING);
 }
 
-static double limit_of(Host *host, const Blocks *blocks, Figure figure, int index)
-{
-    /* A longer mean has less of a tail, so more of its largest are troubles. */
-    int n_troubles = TROUBLES + index / 2 + blocks->count / BLOCKS_PER_TROUBLE;
-    double n_lengths = (double)blocks->count / (1 << index);
-
-    return greater((figure == FIGURE_BUMP ? BUMP_IN_RECORDS : NEWEST_EDGE_IN_RECORDS) *
-                       record_of(host, blocks, figure, index, n_troubles),
-                   BEYOND_CHANCE * (1 + FEW_LENGTHS / n_lengths) *
-                       spread_of_contrasts(host, blocks, figure, index));
-}
-
 Limits limits_of(Host *host, const Trace *trace, const Blocks *blocks, Strictness strictness)
 {
     Limits limits = no_limits();
@@ -113,13 +119,23 @@ Limits limits_of(Host *host, const Trace *trace, const Blocks *blocks, Strictnes
          index++) {
         double least = greater(STRETCH_IN_REACHES * trace->reach / sqrt(1 << index),
                                lesser(LEAST_QUANTA * strictness.quantum, trace->reach));
+        /* A longer mean has less of a tail, so more of its largest are troubles. */
+        int n_troubles = TROUBLES + index / 2 + blocks->count / BLOCKS_PER_TROUBLE;
+        double by_chance = BEYOND_CHANCE * (1 + FEW_LENGTHS * (double)(1 << index) / blocks->count);
 
-        for (int figure = 0; figure < N_FIGURES; figure++)
-            limits.contrast[figure][index] =
-                greater(strictness.factor * limit_of(host, blocks, figure, index), least);
+        for (int figure = 0; figure < N_FIGURES; figure++) {
+            Record record = record_of(host, blocks, figure, index, n_troubles);
+            double own = greater(
+                (figure == FIGURE_BUMP ? BUMP_IN_RECORDS : NEWEST_EDGE_IN_RECORDS) * record.local,
+                by_chance * spread_of_contrasts(host, blocks, figure, index));
+
+            limits.contrast[figure][index] = greater(strictness.factor * own, least);
+            if (figure == FIGURE_BUMP)
+                limits.anywhere[index] = PLAIN_RECORDS * record.plain;
+        }
     }
     if (trace->baseline)
-        add_seasons(host, trace, &limits);
+        raise_to_seasons(host, trace, limits.anywhere);
     limits.outage = OUTAGE_SHARE * ordinary_low(host, trace) / greater(strictness.factor, 1);
     return limits;
 }

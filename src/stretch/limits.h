@@ -8,7 +8,7 @@
  * INFINITY. */
 typedef struct Limits {
     double contrast[N_FIGURES][N_LENGTHS]; /* where the variance is 1 */
-    double beside_seasons[N_LENGTHS];      /* anywhere, since a profile errs with its own swings */
+    double anywhere[N_LENGTHS];            /* however quiet it is there */
     double outage;                         /* a reading lower than this above zero is one */
 } Limits;
 
@@ -20,6 +20,9 @@ typedef struct Strictness {
 
 /* Those that nothing exceeds. */
 Limits no_limits(void);
+
+/* What a trouble of that many readings must exceed anywhere. */
+double limits_for(const Limits *limits, int length);
 
 Limits limits_of(Host *host, const Trace *trace, const Blocks *blocks, Strictness strictness);
 

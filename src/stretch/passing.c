@@ -24,9 +24,22 @@ static bool is_rare(Host *host, const Trace *trace, Stretch trouble, double home
     return n_around >= length && n_alike <= HABIT_SHARE * n_around;
 }
 
+/* Whether the readings from `beyond` on have made half of the way back at once. */
+static bool has_sharp_side(Host *host, const Trace *trace, int beyond, int way, int span,
+                           double size)
+{
+    if (beyond < 0 || beyond >= trace->n)
+        return false;
+
+    double inside = trace_level(host, trace, beyond - way, -way, span);
+    double outside = trace_level(host, trace, beyond, way, span);
+
+    return (inside - (isnan(outside) ? trace->y[beyond] : outside)) / size > 0.5;
+}
+
 /* The trouble would begin at `from` and go that way. */
 static Fate fate_that_way(Host *host, const Trace *trace, int from, int way, int span,
-                          Stretch *trouble)
+                          const Limits *limits, Stretch *trouble)
 {
     double home = trace_level(host, trace, from - way, -way, greater_int(HOME_ROWS, span));
     double size = trace_level(host, trace, from, way, span) - home;
@@ -51,6 +64,9 @@ static Fate fate_that_way(Host *host, const Trace *trace, int from, int way, int
 
     if (!is_rare(host, trace, found, home))
         return FATE_STAYS;
+
+    bool is_sharp = has_sharp_side(host, trace, from + way * length, way, span, size);
+
     found = trace_widen(host, trace, found);
 
     int beyond = way > 0 ? found.end : found.first - 1;
@@ -68,16 +84,20 @@ static Fate fate_that_way(Host *host, const Trace *trace, int from, int way, int
 
     if (!(left < BACK_SHARE && left > -2 * BACK_SHARE && is_shown))
         return may_yet_pass ? FATE_UNKNOWN : FATE_STAYS;
+    /* Only the readings after a recovery show that it was one. */
+    if (!is_sharp && !(limits && fabs(size) > limits_for(limits, length) &&
+                       (way > 0 || 2 * (trace->n - from) > length)))
+        return may_yet_pass ? FATE_UNKNOWN : FATE_STAYS;
     *trouble = found;
     return FATE_PASSES;
 }
 
-Fate fate_of_step(Host *host, const Trace *trace, int edge, int span, Stretch *trouble)
+Fate fate_of_step(Host *host, const Trace *trace, Step step, const Limits *limits, Stretch *trouble)
 {
-    Fate fate = fate_that_way(host, trace, edge, 1, span, trouble);
+    Fate fate = fate_that_way(host, trace, step.first, 1, step.span, limits, trouble);
 
-    return fate != FATE_PASSES &&
-                   fate_that_way(host, trace, edge - 1, -1, span, trouble) == FATE_PASSES
+    return fate != FATE_PASSES && fate_that_way(host, trace, step.first - 1, -1, step.span, limits,
+                                                trouble) == FATE_PASSES
                ? FATE_PASSES
                : fate;
 }

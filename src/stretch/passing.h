@@ -2,7 +2,7 @@
 #ifndef MIQPTW_STRETCH_PASSING_H
 #define MIQPTW_STRETCH_PASSING_H
 
-#include "stretch/trace.h"
+#include "stretch/limits.h"
 
 typedef enum Fate {
     FATE_STAYS,
@@ -10,10 +10,16 @@ typedef enum Fate {
     FATE_UNKNOWN, /* the readings end too soon to tell */
 } Fate;
 
+typedef struct Step {
+    int first; /* reading of the new level */
+    int span;  /* so many readings show a level */
+} Step;
+
 /*
- * Of the step just before the reading `edge`, whose levels are read from `span` readings. If it
- * passes, *trouble gets the stretch that it begins or ends, without a limit.
+ * If it passes, *trouble gets the stretch that it begins or ends. One whose other side is gradual
+ * could be an ordinary drift beside a step, so it must exceed the limits. They may be NULL.
  */
-Fate fate_of_step(Host *host, const Trace *trace, int edge, int span, Stretch *trouble);
+Fate fate_of_step(Host *host, const Trace *trace, Step step, const Limits *limits,
+                  Stretch *trouble);
 
 #endif

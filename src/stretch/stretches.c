@@ -42,26 +42,26 @@ static void add_step(Finder *finder, Stretch step, bool is_undecided)
         leave_undecided(finder, step.first);
 }
 
-static void follow_shifts(Finder *finder)
+/* Without limits, it takes the troubles that need none. */
+static void follow_shifts(Finder *finder, const Limits *limits)
 {
     const Trace *trace = finder->trace;
 
     for (int k = greater_int(trace->first_open, 1); k < trace->n; k++) {
         Stretch trouble;
         Fate fate = trace->kinds[k] == ROW_SHIFT
-                        ? fate_of_step(finder->host, trace, k, STEP_ROWS, &trouble)
+                        ? fate_of_step(finder->host, trace, (Step){k, STEP_ROWS}, limits, &trouble)
                         : FATE_STAYS;
 
         host_step(finder->host, k);
-        if (fate == FATE_UNKNOWN)
+        if (fate == FATE_UNKNOWN && limits)
             leave_undecided(finder, k);
         if (fate != FATE_PASSES)
             continue;
-        trouble.limit = lesser(trace->reach * trace_deviation(trace, k), fabs(trouble.size) / 2);
         set_aside(finder, trouble);
         /* The level may not be quite what it was, which is no further edge. */
         if (trouble.end < trace->n && trace->kinds[trouble.end] != ROW_OUTLIER)
-            trace->kinds[trouble.end] = ROW_SHIFT;
+            trace->kinds[trouble.end] = ROW_AFTER_GAP;
         k = greater_int(k, trouble.end);
     }
 }
@@ -113,6 +113,10 @@ static void take_bump(Finder *finder, Stretch bump, int length)
                               2 * length, length);
     bump.end = middle + trace_follow(host, trace, middle, 1, sides.after, sides.own - sides.after,
                                      2 * length, length);
+    /* Two shifts that still stand have been followed already. */
+    if (has_shift(trace, bump.first - STEP_ROWS, bump.first + STEP_ROWS) &&
+        has_shift(trace, bump.end - STEP_ROWS, bump.end + STEP_ROWS))
+        return;
     if (bump.first > 0 && bump.first < bump.end && bump.end < trace->n &&
         is_bump(sides_of(host, trace, bump, length, 0), bump.size))
         set_aside(finder, trace_widen(host, trace, bump));
@@ -183,10 +187,10 @@ static void take_edge(Finder *finder, Stretch edge, int length)
           CONFIRMED_SHARE))
         return;
 
-    Fate fate = fate_of_step(host, trace, edge.first, greater_int(length / 2, STEP_ROWS), &trouble);
+    Fate fate = fate_of_step(host, trace, (Step){edge.first, greater_int(length / 2, STEP_ROWS)},
+                             &finder->findings.limits, &trouble);
 
     if (fate == FATE_PASSES) {
-        trouble.limit = edge.limit;
         set_aside(finder, trouble);
     } else if (has_lasted(finder, edge)) {
         take_step(finder, edge, fate == FATE_UNKNOWN);
@@ -209,7 +213,7 @@ static void take_contrasts(Finder *finder, const Blocks *kept, const Blocks *all
                 Stretch next = occasions.list[k];
 
                 next.limit *= limit;
-                if (fabs(next.size) > limits->beside_seasons[index])
+                if (fabs(next.size) > limits->anywhere[index])
                     (figure == FIGURE_BUMP ? take_bump : take_edge)(finder, next,
                                                                     BLOCK_ROWS << index);
             }
@@ -237,7 +241,6 @@ static void take_outages(Finder *finder)
 
         if (!(outage.size < -limit))
             continue;
-        outage.limit = -outage.size / 2;
         /* A counter that starts again grows out of it by degrees. */
         if (end < trace->n &&
             !(trace_height(trace, end, trace_level(finder->host, trace, end, 1, STEP_ROWS)) >
@@ -257,12 +260,13 @@ StretchFindings find_stretches(Host *host, const Trace *trace, const Limits *lim
 {
     Finder finder = {host, trace, allows_steps, {.first_undecided = trace->n}};
 
-    follow_shifts(&finder);
+    follow_shifts(&finder, NULL);
 
     Blocks kept = blocks_of(host, trace, false);
     Blocks all = blocks_of(host, trace, true);
 
     finder.findings.limits = limits ? *limits : limits_of(host, trace, &kept, strictness);
+    follow_shifts(&finder, &finder.findings.limits);
     take_outages(&finder);
     take_contrasts(&finder, &kept, &all);
     blocks_free(host, &kept);
