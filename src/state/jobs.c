@@ -47,11 +47,11 @@ static double seasons_near(const Following *rows, const Track *track, int t, int
     double n_rows = n_bins / track->cycle->n_bins *
                     (step > 0 ? season_rows(&rows->problem->timeline, track->cycle->season)
                               : track->cycle->n_bins);
+    int64_t row = rows->problem->before.n_rows + t + (int64_t)clamp(round(n_rows), -1e15, 1e15);
+    int64_t lapse = (int64_t)clamp(n_rows * step, -LONGEST_SEASON, LONGEST_SEASON);
 
-    return tables_at(rows->tables,
-                     rows->problem->before.n_rows + t + (int64_t)clamp(round(n_rows), -1e15, 1e15),
-                     rows->local[t] +
-                         (int64_t)clamp(n_rows * step, -WEEK_MICROSECONDS, WEEK_MICROSECONDS))
+    /* Unsigned, as the end of time is close to overflow. */
+    return tables_at(rows->tables, row, (int64_t)((uint64_t)rows->local[t] + (uint64_t)lapse))
         .season;
 }
 
