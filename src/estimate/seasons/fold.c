@@ -216,8 +216,8 @@ static void find_steps(Host *host, const double *shape, Fold *fold)
 
     double least = LEAST_STEP * sample_median(host, moves + 1, count - 1);
 
-    /* The last period alone could be an incident. */
-    for (int k = 1; k < count - 1; k++) {
+    /* The last three periods alone could be an incident. */
+    for (int k = 1; k < count - 3; k++) {
         if (moves[k] > greater(least, LEAST_STEP * lesser(moves[k - 1], moves[k + 1])) &&
             2 * fabs(median_around(levels, count, k) - median_around(levels, count, k - 1)) >
                 moves[k])
