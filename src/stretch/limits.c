@@ -1,7 +1,7 @@
 #include "stretch/limits.h"
 
 #include "core/order.h"
-#include "stretch/fitted.h"
+#include "estimate/fitted.h"
 
 /* A length is judged once the series holds it so many times. */
 #define FEWEST_LENGTHS 12

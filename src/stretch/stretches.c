@@ -1,6 +1,6 @@
 #include "stretch/stretches.h"
 
-#include "stretch/fitted.h"
+#include "estimate/fitted.h"
 #include "stretch/passing.h"
 
 /* Of a block's contrast: its readings must show this much, and a step must make it at once. */

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define MOST_CONSTANTS 12
+#define MOST_CONSTANTS 20
 #define UNIX_TIME_OF_2000 946684800
 
 static double *constants[MOST_CONSTANTS];

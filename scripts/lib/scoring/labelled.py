@@ -1,5 +1,4 @@
-"""Folders of labelled series, and the F1 of flags on them."""
-import bisect
+"""Folders of labelled series, and the F1 by events of flags on them."""
 import csv
 import gzip
 import json
@@ -75,15 +74,31 @@ def read_folder(folder: Path, everything: bool = False) -> list[Series]:
     return found
 
 
+def events_of(flagged: Iterable[int]) -> list[list[int]]:
+    """Flags with no more than SLACK rows between them are one event."""
+    events: list[list[int]] = []
+    for row in sorted(set(flagged)):
+        if not events or row - events[-1][-1] > SLACK + 1:
+            events.append([])
+        events[-1].append(row)
+    return events
+
+
 def f1(series: Series, flagged: Iterable[int]) -> float:
-    """The harmonic mean of the shares of incidents with a flag and of flags in an incident."""
-    flags = sorted(set(flagged))
-    inside = []
-    for rows in series.incidents():
-        first, end = (bisect.bisect_left(flags, i) for i in (rows.start - SLACK, rows.stop + SLACK))
-        inside.append(flags[first:end])
-    if not any(inside):
+    """The harmonic mean of the shares of events that are right, and of incidents that have one.
+
+    An event is right if it begins in an incident, or if half of its rows lie in one.
+    """
+    incidents = [set(range(rows.start - SLACK, rows.stop + SLACK)) for rows in series.incidents()]
+    labelled = set[int]().union(*incidents)
+    events = events_of(flagged)
+    right = [
+        rows
+        for rows in events
+        if rows[0] in labelled or 2 * sum(row in labelled for row in rows) >= len(rows)
+    ]
+    if not right:
         return 0.0
-    recall = sum(map(bool, inside)) / len(inside)
-    precision = len({flag for some in inside for flag in some}) / len(flags)
-    return 2 / (1 / recall + 1 / precision)
+    found = set[int]().union(*right)
+    recall = sum(not found.isdisjoint(rows) for rows in incidents) / len(incidents)
+    return 2 / (1 / recall + len(events) / len(right))

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from .labelled import Series, f1
 
 N_SETTINGS = 300
+# MOST_CONSTANTS in test/bench/refit.c.
+N_FACTORS = 20
 # Each constant is drawn from within this factor of its value.
 WIDEST_FACTOR = 1.5
 
@@ -23,7 +25,7 @@ def scores_under(program: str, sets: list[list[Series]], seeds: range) -> list[l
         ]
     for seed in seeds:
         draw = random.Random(seed)
-        lines.append(" ".join(str(WIDEST_FACTOR ** draw.uniform(-1, 1)) for _ in range(12)))
+        lines.append(" ".join(str(WIDEST_FACTOR ** draw.uniform(-1, 1)) for _ in range(N_FACTORS)))
     output = iter(
         subprocess.run(
             [program], input="\n".join(lines), text=True, stdout=subprocess.PIPE, check=True
