@@ -56,11 +56,14 @@ static Reach reach_of(const Runner *runner, const Standing *standing)
 /* Learning sees a trouble whole, also if it began among rows that seemed ordinary at the time. */
 static Reach with_whole_trouble(const ScanJob *scan, Reach reach, const Verdicts *verdicts)
 {
+    Timestamp earliest = time_before(reach.revises_after, MOST_TROUBLE_ROWS * verdicts->step);
+
     for (int k = 0; scan->revise < 0 && verdicts->learnt.size > 0 && k < verdicts->n_incidents;
          k++) {
         const Incident *incident = &verdicts->incidents[k];
 
-        if (incident->kind == EVENT_OUTLIER && incident->last.time > reach.revises_after)
+        if (incident->kind <= EVENT_SHIFT && incident->last.time > reach.revises_after &&
+            incident->first.time > earliest)
             reach.revises_after = Min(reach.revises_after, incident->first.time - 1);
     }
     reach.adds_after = Min(reach.adds_after, reach.revises_after);
