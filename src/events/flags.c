@@ -104,7 +104,8 @@ static bool is_recovery(const FlagWatch *watch, FlagContext context, const Sight
     double jump = jump_at(watch, row);
 
     return context.ends_ramp || is_near(level, watch->usual, jump) ||
-           (watch->step.first.n > 0 && is_near(level, watch->level_before, jump));
+           (watch->step.first.n > 0 &&
+            is_near(level, watch->level_before, greater(fabs(jump), watch->farthest)));
 }
 
 static void see_shift(FlagWatch *watch, FlagContext context, const Sighting *row, Incidents *out)

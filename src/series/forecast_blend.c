@@ -94,6 +94,8 @@ static EsocFit fit_for_outliers(Host *host, const Series *series, const EsocOpti
         options.beta = options.mu1 = options.mu_slope = options.threshold = options.lambda = NAN;
         options.row_lambda = NULL;
     }
+    /* The rules weigh a mild stretch themselves, and it is often the start of what comes next. */
+    options.stretches = SWITCH_OFF;
     options.direction = DIRECTION_BOTH;
     options.min_change = 0;
     return esoc_fit_series(host, series, &options);
