@@ -260,15 +260,11 @@ static float *multiplied(Host *host, const Readings *readings, const float *vari
     return rows;
 }
 
-LocalNoise local_noise_of(Host *host, const Moves *moves, const Seasons *seasons,
-                          const float *with_jitter)
+LocalNoise local_noise_of(Host *host, const Moves *moves, const Seasons *seasons)
 {
     const Readings *readings = moves->readings;
     Moves under = *moves;
-
-    under.variance = with_jitter;
-
-    LocalNoise noise = {.by_phase = noise_by_phase(host, &under, seasons)};
+    LocalNoise noise = {.by_phase = noise_by_phase(host, moves, seasons)};
 
     if (noise.by_phase.count > 0) {
         noise.phases = phases_of_rows(host, readings, &noise.by_phase);

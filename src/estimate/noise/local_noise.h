@@ -48,9 +48,7 @@ typedef struct LocalNoise {
     float *rows; /* [n] the moves' variance times both of these; NULL if neither differs */
 } LocalNoise;
 
-/* Phases are measured under with_jitter[n], which may be NULL, in place of the moves' variance. */
-LocalNoise local_noise_of(Host *host, const Moves *moves, const Seasons *seasons,
-                          const float *with_jitter);
+LocalNoise local_noise_of(Host *host, const Moves *moves, const Seasons *seasons);
 void local_noise_free(Host *host, const LocalNoise *noise);
 
 #endif

@@ -1,11 +1,8 @@
 #include "estimate/noise/variance.h"
 
-#include <string.h>
-
 #include "estimate/noise/margin.h"
 #include "estimate/noise/slope.h"
 #include "estimate/noise/wander.h"
-#include "estimate/seasons/jitter.h"
 
 /* The noise of n readings may be understated by this over n. */
 #define FEW_ROWS 4
@@ -27,32 +24,17 @@ typedef struct Dynamics {
     bool may_curve; /* in ways that these do not follow */
 } Dynamics;
 
-/* Returns a[n] raised to factor * b[n], or NULL if b is. `a` may be NULL for ones. */
-static float *greater_of(Host *host, const float *a, double factor, const float *b, int n)
-{
-    float *both = b ? HOST_NEW(host, float, n) : NULL;
-
-    for (int t = 0; b && t < n; t++) {
-        both[t] = (float)clamp(factor * b[t], a ? a[t] : 1, LARGEST_VARIANCE);
-        host_step(host, t);
-    }
-    return both;
-}
-
-/* Jitter is known first, so that it does not pass for the noise of its whole hour. */
 static Measured measure_locally(Host *host, const Parts *parts, const Seasons *seasons,
-                                const float *by_size, const Jitter *jitter, Measured pooled)
+                                const float *by_size, Measured pooled)
 {
     Moves moves = moves_under(parts, by_size);
-    float *with_jitter = greater_of(host, by_size, 1, jitter->rows, moves.readings->timeline.n);
     double *straight = pooled.trial.is_better ? slope_straighten(host, &moves) : NULL;
 
     moves.rest = straight ? straight : moves.rest;
 
-    LocalNoise local = local_noise_of(host, &moves, seasons, with_jitter ? with_jitter : by_size);
+    LocalNoise local = local_noise_of(host, &moves, seasons);
 
     host_free(host, straight);
-    host_free(host, with_jitter);
     if (!local.rows)
         return pooled;
 
@@ -64,7 +46,7 @@ static Measured measure_locally(Host *host, const Parts *parts, const Seasons *s
 }
 
 static Measured measure(Host *host, const Parts *parts, const Seasons *seasons,
-                        const float *by_size, const Jitter *jitter, NoiseChoices asked)
+                        const float *by_size, NoiseChoices asked)
 {
     Noise noise = noise_of(host, parts, by_size);
     Measured pooled = {.noise = noise,
@@ -75,13 +57,13 @@ static Measured measure(Host *host, const Parts *parts, const Seasons *seasons,
     if (!asked.local)
         return pooled;
 
-    Measured measured = measure_locally(host, parts, seasons, by_size, jitter, pooled);
+    Measured measured = measure_locally(host, parts, seasons, by_size, pooled);
 
     if (asked.slope == SWITCH_ON || measured.trial.is_better == pooled.trial.is_better)
         return measured;
     /* The local noise was measured for a slope that is not used after all. */
     local_noise_free(host, &measured.local);
-    return measure_locally(host, parts, seasons, by_size, jitter, (Measured){.noise = noise});
+    return measure_locally(host, parts, seasons, by_size, (Measured){.noise = noise});
 }
 
 static Dynamics dynamics_of(Host *host, const Parts *parts, const Measured *measured,
@@ -108,19 +90,11 @@ static Dynamics dynamics_of(Host *host, const Parts *parts, const Measured *meas
     return (Dynamics){trial->wander, trial->slope_wander, with_slope, sharpness >= 0.5};
 }
 
-/* The phases and regimes that were measured, and jitter, with the factors that take each to rows.
- */
-typedef struct RowSources {
-    const LocalNoise *local;
-    double per_regime;
-    const float *jitter; /* [n] or NULL */
-    double per_jitter;
-} RowSources;
-
-static float *rows_of(Host *host, const Parts *parts, NoiseModel model, RowSources sources)
+/* `per_regime` takes the variances of the regimes to the threshold's unit. */
+static float *rows_of(Host *host, const Parts *parts, NoiseModel model, const LocalNoise *local,
+                      double per_regime)
 {
     const Readings *readings = parts->moves.readings;
-    const LocalNoise *local = sources.local;
     float *rows = HOST_NEW(host, float, readings->timeline.n);
     bool scales = model.scaling.exponent > 0;
 
@@ -129,14 +103,12 @@ static float *rows_of(Host *host, const Parts *parts, NoiseModel model, RowSourc
         int next_group = scales ? group_end(readings, &parts->levels, group) : next_regime;
         int end = lesser_int(lesser_int(next_regime, next_group), t + HOST_WORK_PER_POLL);
         RowContext row = {.level = parts->levels.lasting[group],
-                          .regime =
-                              sources.per_regime * regime_variance(&local->by_regime, regime)};
+                          .regime = per_regime * regime_variance(&local->by_regime, regime)};
 
         host_work(host, end - t);
         for (; t < end; t++) {
             row.season = scales ? season_at(parts, t) : 0;
             row.phase = model.by_phase.count > 0 ? local->phases[t] : 0;
-            row.jitter = sources.jitter ? sources.per_jitter * sources.jitter[t] : 0;
             rows[t] = row_variance(&model, row);
         }
         regime += t == next_regime;
@@ -145,55 +117,34 @@ static float *rows_of(Host *host, const Parts *parts, NoiseModel model, RowSourc
     return rows;
 }
 
-/* The least that the threshold's unit can be, whatever a row's noise. */
-static double unit_by_margin(Host *host, const Parts *parts, const Noise *errors,
-                             const float *variance, const float *jitter, double per_jitter)
-{
-    if (errors->heaviness == 0)
-        return 0;
-
-    float *with_jitter =
-        greater_of(host, variance, per_jitter, jitter, parts->moves.readings->timeline.n);
-    double margin = margin_of(host, parts, errors, with_jitter ? with_jitter : variance);
-
-    host_free(host, with_jitter);
-    return margin / DEFAULT_THRESHOLD;
-}
-
 Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Scaling scaling,
                      NoiseChoices asked)
 {
     bool scales = scaling.exponent > 0;
     float *by_size =
-        scales ? rows_of(host, parts, (NoiseModel){.scaling = scaling},
-                         (RowSources){.local = &(LocalNoise){.rows = NULL}, .per_regime = 1})
-               : NULL;
-    Jitter jitter = asked.local ? jitter_of(host, parts, seasons, by_size) : (Jitter){0};
-    Measured measured = measure(host, parts, seasons, by_size, &jitter, asked);
+        scales ? rows_of(host, parts, (NoiseModel){.scaling = scaling}, &(LocalNoise){0}, 1) : NULL;
+    Measured measured = measure(host, parts, seasons, by_size, asked);
     const LocalNoise *local = &measured.local;
     const float *relative = local->rows ? local->rows : by_size;
     Dynamics dynamics = dynamics_of(host, parts, &measured, relative, asked.slope);
 
-    /* A flag must clear the noise, the jitter and the margin, so none multiplies another. */
+    /* A flag must clear the noise and the margin, so neither multiplies the other. */
     double error = dynamics.errors.deviation;
-    double per_jitter = 1 / square(lesser(error, measured.noise.deviation));
     /* A reading is known to one quantum only, and counts are skewed by about as much. */
     double by_noise =
         error * (1 + (double)FEW_ROWS / greater_int(parts->moves.readings->n_rows, 1)) +
         measured.noise.quantum / DEFAULT_THRESHOLD;
-    double by_margin = unit_by_margin(host, parts, &dynamics.errors, relative, jitter.rows,
-                                      per_jitter * square(jitter.deviation));
+    double by_margin = dynamics.errors.heaviness == 0
+                           ? 0
+                           : margin_of(host, parts, &dynamics.errors, relative) / DEFAULT_THRESHOLD;
     double unit = greater(by_noise, by_margin);
     double to_unit = square(by_noise / unit);
 
     NoiseModel model = {scaling, local->by_phase, square(by_margin / unit)};
-    bool is_local = local->rows || jitter.rows;
-    RowSources sources = {local, to_unit, jitter.rows,
-                          to_unit * per_jitter * square(jitter.deviation)};
 
     host_free(host, by_size);
 
-    float *rows = scales || is_local ? rows_of(host, parts, model, sources) : NULL;
+    float *rows = scales || local->rows ? rows_of(host, parts, model, local, to_unit) : NULL;
     bool follows_ramps = asked.local && measured.noise.core > 0 && dynamics.may_curve;
     float *extra_wander =
         follows_ramps ? local_wander(host, parts, &measured.noise, rows, dynamics.wander) : NULL;
@@ -212,14 +163,10 @@ Variance variance_of(Host *host, const Parts *parts, const Seasons *seasons, Sca
         .dip_model = dip_model,
         .latest_regime = to_unit * regime_variance(&local->by_regime, local->by_regime.count - 1),
         .latest_level = parts->levels.lasting[parts->levels.count - 1],
-        .per_jitter = to_unit * per_jitter,
         .follows_ramps = follows_ramps,
-        .is_local = is_local || extra_wander,
-        .daily_jitter = jitter.is_daily,
+        .is_local = local->rows || extra_wander,
     };
 
-    memcpy(variance.jitter, jitter.latest, sizeof(variance.jitter));
-    host_free(host, jitter.rows);
     local_noise_free(host, local);
     return variance;
 }
@@ -229,6 +176,4 @@ void variance_free(Host *host, const Variance *variance)
     host_free(host, variance->rows);
     host_free(host, variance->extra_wander);
     host_free(host, variance->dips);
-    for (int k = 0; k < MAX_SEASONS; k++)
-        host_free(host, variance->jitter[k]);
 }

@@ -26,13 +26,9 @@ typedef struct Variance {
     DipModel dip_model;
     double latest_regime;
     double latest_level;
-    /* A row's jitter is per_jitter times the square of these, each [n_bins] of a season or NULL. */
-    double *jitter[MAX_SEASONS];
-    double per_jitter;
 
     bool follows_ramps;
-    bool is_local;     /* whether anything but the scaling has a say */
-    bool daily_jitter; /* in a day that is not among the seasons */
+    bool is_local; /* whether anything but the scaling has a say */
 } Variance;
 
 typedef struct NoiseChoices {
