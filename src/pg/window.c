@@ -66,12 +66,17 @@ static Input *read_partition(WindowObject window, const Signature *signature, Me
     MemoryContext scratch = AllocSetContextCreate(context, "esoc arguments", ALLOCSET_SMALL_SIZES);
     MemoryContext caller = MemoryContextSwitchTo(scratch);
 
-    for (int row = 0; row < n; row++) {
-        NullableDatum time = argument_at(window, signature->time_argument, row);
-        NullableDatum value = argument_at(window, signature->value_argument, row);
+    /* In pairs, since the executor fetches a row twice running by going past it and back. */
+    for (int row = 0; row < n; row += 2) {
+        int count = Min(n - row, 2);
+        NullableDatum times[2];
 
         CHECK_FOR_INTERRUPTS();
-        input_append(input, signature->time_type, time, value);
+        for (int k = 0; k < count; k++)
+            times[k] = argument_at(window, signature->time_argument, row + k);
+        for (int k = 0; k < count; k++)
+            input_append(input, signature->time_type, times[k],
+                         argument_at(window, signature->value_argument, row + k));
         MemoryContextReset(scratch);
     }
     MemoryContextSwitchTo(caller);
