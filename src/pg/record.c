@@ -38,11 +38,14 @@ static Size write_record(char *place, const RecordType *type, RecordFill fill, c
                          int index)
 {
     HeapTupleHeader header = memset(place, 0, widest_record(type));
-    RecordWriter writer = {header->t_bits, place + type->blank->t_hoff, 0};
+    RecordWriter writer = {.end = place + type->blank->t_hoff};
 
     memcpy(header, type->blank, SizeofHeapTupleHeader);
     writer = fill(source, index, writer);
     Assert(writer.column == type->descriptor->natts);
+    Assert(writer.column <= BITS_PER_BYTE * (int)sizeof(writer.present));
+    for (int k = 0; k < BITMAPLEN(writer.column); k++)
+        header->t_bits[k] = (bits8)(writer.present >> BITS_PER_BYTE * k);
     HeapTupleHeaderSetDatumLength(header, writer.end - place);
     return writer.end - place;
 }

@@ -14,10 +14,10 @@
 #include "access/htup_details.h"
 #include "utils/array.h"
 
-/* Writes the columns of one record in order, into zeroed memory. */
+/* Writes the columns of one record in order, into zeroed memory. It fits two registers. */
 typedef struct RecordWriter {
-    bits8 *present;
     char *end;
+    uint32 present; /* a bit for each column that is not null */
     int column;
 } RecordWriter;
 
@@ -31,7 +31,7 @@ static inline void record_put(RecordWriter *writer, const void *value, size_t si
             size == 1 ? writer->end : (char *)TYPEALIGN(Min(size, ALIGNOF_DOUBLE), writer->end);
         memcpy(writer->end, value, size);
         writer->end += size;
-        writer->present[writer->column / BITS_PER_BYTE] |= 1 << writer->column % BITS_PER_BYTE;
+        writer->present |= 1U << writer->column;
     }
     writer->column++;
 }
