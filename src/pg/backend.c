@@ -12,26 +12,29 @@ PG_MODULE_MAGIC;
 #define SOLVER_MEMORY_LIMIT ((size_t)4095 << 20)
 #define HUGE_PAGE_BYTES ((size_t)2 << 20)
 
+/*
+ * Faulting a long series' arrays in page by page takes as long as solving it, so they get whole
+ * huge pages. The word before each block says where its chunk begins.
+ */
 static void *allocate(void *context, size_t bytes)
 {
-    void *block = MemoryContextAllocHuge(context, bytes);
+    size_t alignment = bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : MAXIMUM_ALIGNOF;
+    size_t rounded = TYPEALIGN(alignment, bytes);
+    char *chunk = MemoryContextAllocHuge(context, alignment + rounded);
+    char **block = (char **)TYPEALIGN(alignment, chunk + sizeof(chunk));
 
 #ifdef MADV_HUGEPAGE
-    /* Faulting a long series' arrays in page by page takes as long as solving it. */
-    if (bytes >= 2 * HUGE_PAGE_BYTES) {
-        char *first = (char *)TYPEALIGN(HUGE_PAGE_BYTES, block);
-
-        (void)madvise(first, TYPEALIGN_DOWN(HUGE_PAGE_BYTES, (char *)block + bytes - first),
-                      MADV_HUGEPAGE);
-    }
+    if (alignment == HUGE_PAGE_BYTES)
+        (void)madvise(block, rounded, MADV_HUGEPAGE);
 #endif
+    block[-1] = chunk;
     return block;
 }
 
 static void release(void *context, void *block)
 {
     (void)context;
-    pfree(block);
+    pfree(((char **)block)[-1]);
 }
 
 static void check_interrupts(void *context)
