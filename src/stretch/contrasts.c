@@ -61,16 +61,25 @@ void blocks_free(Host *host, const Blocks *blocks)
     host_free(host, blocks->deviations);
 }
 
-/* Of the `width` blocks from `at` on, in sums over that many. */
-static inline double contrast_at(const Blocks *blocks, Figure figure, int at, int width)
+/* Of the `width` blocks from `at` on over those before, in sums over that many. */
+static inline double rise_at(const Blocks *blocks, int at, int width)
 {
     const double *sums = blocks->levels + at;
-    double own = sums[width] - sums[0];
-    double rise = own - (sums[0] - sums[-width]);
+
+    return (sums[width] - sums[0]) - (sums[0] - sums[-width]);
+}
+
+/* Not above 0 where there is no such figure. The sign would cost a branch that chance decides. */
+static inline double contrast_size(const Blocks *blocks, Figure figure, int at, int width)
+{
+    double rise = rise_at(blocks, at, width);
 
     if (figure == FIGURE_EDGE)
-        return blocks->n_shifts[at + width] == blocks->n_shifts[at - width] ? rise : 0;
-    return median_of_3(rise, own - (sums[2 * width] - sums[width]), 0);
+        return blocks->n_shifts[at + width] == blocks->n_shifts[at - width] ? fabs(rise) : 0;
+
+    double fall = -rise_at(blocks, at + width, width);
+
+    return greater(lesser(rise, fall), -greater(rise, fall));
 }
 
 /* Its neighbours' noise moves a contrast as much as its own. */
@@ -115,18 +124,19 @@ void find_contrasts(Host *host, const Blocks *blocks, Figure figure, int index, 
 
     occasions->count = 0;
     for (int at = width + greater_int(last - width, 0) % stride; at <= last; at += stride) {
-        double contrast = contrast_at(blocks, figure, at, width);
+        double size = contrast_size(blocks, figure, at, width);
         double deviations = deviations_at(blocks, figure, at, width);
         bool is_separate = at - strongest_at > 2 * width;
 
         host_work(host, 1);
-        if (!(fabs(contrast) > (is_separate ? least : strongest) * deviations && deviations > 0))
+        if (!(size > (is_separate ? least : strongest) * deviations && deviations > 0))
             continue;
         occasions->count -= !is_separate;
         stretches_add(host, occasions,
-                      (Stretch){blocks->first[at], blocks->first[at + width], contrast / width,
+                      (Stretch){blocks->first[at], blocks->first[at + width],
+                                copysign(size, rise_at(blocks, at, width)) / width,
                                 deviations / width});
-        strongest = fabs(contrast) / deviations;
+        strongest = size / deviations;
         strongest_at = at;
     }
 }
