@@ -3,7 +3,6 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 
-#include "core/numbers.h"
 #include "series/forecast.h"
 #include "series/future_times.h"
 
@@ -24,19 +23,13 @@ static Series extend(Host *host, const Series *series, const Zone *zone, int hor
 {
     int n = series_timed_rows(series);
     Timeline timeline = timeline_create(host, series->times, n);
-    double *values = HOST_NEW(host, double, n + horizon);
-    int64_t *times = series->times ? HOST_NEW(host, int64_t, n + horizon) : NULL;
+    int64_t *times;
+    Series padded = series_padded(host, series, horizon, &times);
 
-    for (int t = 0; t < n + horizon; t++) {
-        values[t] = t < n ? series->values[t] : NAN;
-        if (times)
-            times[t] = n > 0 ? series->times[lesser_int(t, n - 1)] : 0;
-        host_step(host, t);
-    }
     if (times && timeline.times && !future_times(host, &timeline, zone, times + n, horizon))
         ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
                 errmsg("forecast reaches beyond the range of timestamps"));
-    return (Series){n + horizon, values, times};
+    return padded;
 }
 
 static RecordWriter fill_prediction(const void *source, int index, RecordWriter writer)

@@ -96,16 +96,6 @@ bool esoc_solve_fit(Host *host, EsocFit *fit, const Hindsight *hindsight, bool m
     return solved;
 }
 
-static bool has_nothing_negative(Host *host, const Series *series)
-{
-    for (int t = 0; t < series->n; t++) {
-        if (series->values[t] < 0)
-            return false;
-        host_step(host, t);
-    }
-    return true;
-}
-
 static EsocFit estimate_and_solve(Host *host, const Series *series, const EsocOptions *given,
                                   bool looks_ahead, int n_settled)
 {
@@ -114,7 +104,7 @@ static EsocFit estimate_and_solve(Host *host, const Series *series, const EsocOp
                        .problem = series_problem(host, series, &options, looks_ahead)};
 
         if (fit.problem.options.stretches == SWITCH_ON)
-            fit.problem.non_negative = has_nothing_negative(host, series);
+            fit.problem.non_negative = !series_has_negatives(host, series);
         if (esoc_solve_fit(host, &fit, NULL, esoc_with_defaults(given).slope != SWITCH_ON,
                            n_settled))
             return fit;

@@ -3,16 +3,6 @@
 #include "series/forecast_blend.h"
 #include "series/forecast_level.h"
 
-static bool is_non_negative(Host *host, const Series *series)
-{
-    for (int t = 0; t < series->n; t++) {
-        if (series->values[t] < 0)
-            return false;
-        host_step(host, t);
-    }
-    return true;
-}
-
 static void raise_to_zero(double *number)
 {
     if (*number < 0)
@@ -26,7 +16,7 @@ Forecast *esoc_forecast_series(Host *host, const Series *series, const EsocOptio
                               ? forecast_by_level(host, series, options, horizon)
                               : forecast_by_blend(host, series, options, horizon).forecasts;
 
-    if (esoc_is_printed_model(options) || !is_non_negative(host, series))
+    if (esoc_is_printed_model(options) || series_has_negatives(host, series))
         return forecasts;
     for (int k = 0; k < horizon; k++) {
         raise_to_zero(&forecasts[k].value);

@@ -1,7 +1,8 @@
 #include "series/series.h"
 
-#include <stdbool.h>
+#include <math.h>
 
+#include "core/numbers.h"
 #include "core/order.h"
 
 void series_check_length(Host *host, int64_t n)
@@ -49,4 +50,31 @@ int series_timed_rows(const Series *sorted)
     while (sorted->times && n > 0 && sorted->times[n - 1] == NO_TIME)
         n--;
     return n;
+}
+
+bool series_has_negatives(Host *host, const Series *series)
+{
+    for (int t = 0; t < series->n; t++) {
+        if (series->values[t] < 0)
+            return true;
+        host_step(host, t);
+    }
+    return false;
+}
+
+Series series_padded(Host *host, const Series *sorted, int count, int64_t **times)
+{
+    int n = series_timed_rows(sorted);
+    double *values = HOST_NEW(host, double, n + count);
+    int64_t *padded = sorted->times ? HOST_NEW(host, int64_t, n + count) : NULL;
+
+    for (int t = 0; t < n + count; t++) {
+        values[t] = t < n ? sorted->values[t] : NAN;
+        if (padded)
+            padded[t] = n > 0 ? sorted->times[lesser_int(t, n - 1)] : 0;
+        host_step(host, t);
+    }
+    if (times)
+        *times = padded;
+    return (Series){n + count, values, padded};
 }

@@ -2,6 +2,8 @@
 #ifndef MIQPTW_SERIES_SERIES_H
 #define MIQPTW_SERIES_SERIES_H
 
+#include <stdbool.h>
+
 #include "core/host.h"
 
 #define ESOC_MAX_ROWS 50000000
@@ -26,5 +28,13 @@ int *series_sort(Host *host, const Series *given, Series *sorted);
 
 /* How many leading rows of a sorted series have a time, or need none. */
 int series_timed_rows(const Series *sorted);
+
+bool series_has_negatives(Host *host, const Series *series);
+
+/*
+ * Copies the timed rows of a sorted series, and adds `count` missing ones at the last one's time.
+ * The times are returned in *times too, unless that is NULL, for the caller to move them on.
+ */
+Series series_padded(Host *host, const Series *sorted, int count, int64_t **times);
 
 #endif

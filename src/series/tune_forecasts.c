@@ -119,17 +119,10 @@ static BlendedForecast test_blend(Host *host, const Series *series, const EsocOp
 {
     int n = series_timed_rows(series);
     int horizon = (int)lesser(given_or(given->horizon, 1), n);
-    double *values = HOST_NEW(host, double, n + horizon);
-    int64_t *times = series->times ? HOST_NEW(host, int64_t, n + horizon) : NULL;
-
     /* The test reads only known rows, so the times to come do not matter. */
-    for (int t = 0; t < n + horizon; t++) {
-        values[t] = t < n ? series->values[t] : NAN;
-        if (times)
-            times[t] = series->times[lesser_int(t, n - 1)];
-        host_step(host, t);
-    }
-    return forecast_by_blend(host, &(Series){n + horizon, values, times}, given, horizon);
+    Series padded = series_padded(host, series, horizon, NULL);
+
+    return forecast_by_blend(host, &padded, given, horizon);
 }
 
 static bool beats_the_blend(Tuner *tuner, const BlendedForecast *blend, const EsocOptions *tuned)
