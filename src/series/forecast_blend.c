@@ -1,11 +1,15 @@
 #include "series/forecast_blend.h"
 
+#include "core/order.h"
 #include "forecast/blend.h"
 #include "series/fit.h"
 
 #define MOST_ROWS_READ 60000
 /* Beyond this many bins, a season that the fit did not find is not worth trying. */
 #define MOST_BINS_UNFOUND 2016
+/* The level beside a shift is read over a period, in which a profile's errors even out. */
+#define FEWEST_BESIDE 7
+#define MOST_BESIDE 63
 /* Keeps every sum of squares finite. */
 #define LARGEST_VALUE 1e60
 
@@ -63,6 +67,34 @@ static void add_seasons(Host *host, const Series *tail, const EsocOptions *given
     readings_free(host, &readings);
 }
 
+/* The median cleaned reading from a row up to the next shift, backwards if `way` is -1. */
+static double level_beside(Host *host, const EsocFit *fit, int from, int way, int end)
+{
+    const Seasons *seasons = &fit->options.seasons;
+    double period = seasons->count > 0 ? season_rows(&fit->problem.timeline, seasons->list[0]) : 0;
+    double wanted = clamp(period, FEWEST_BESIDE, MOST_BESIDE);
+    double rests[MOST_BESIDE];
+    int count = 0;
+
+    for (int t = from; t >= 0 && t < end && count < wanted; t += way) {
+        rests[count++] = fit->smoothing.cleaned[t];
+        if (t + (way > 0) < end && fit->solved_kinds[t + (way > 0)] == ROW_SHIFT)
+            break;
+    }
+    return select_median(host, rests, count);
+}
+
+/*
+ * The fit may slide between two close shifts, so that its jumps leave a step where the readings
+ * came back. But along a slope only the fit can tell a jump from the way there.
+ */
+static double height_of_shift(Host *host, const EsocFit *fit, int t, int end)
+{
+    if (fit->options.slope == SWITCH_ON)
+        return fit->smoothing.level[t] - fit->smoothing.level[t - 1];
+    return level_beside(host, fit, t, 1, end) - level_beside(host, fit, t - 1, -1, end);
+}
+
 /*
  * Returns the cleaned values over `unit`, and then the readings. Both are moved by the shifts after
  * them, so that an old step passes for neither a trend nor an error that could recur.
@@ -78,8 +110,7 @@ static double *levelled_values(Host *host, const EsocFit *fit, int count, double
         values[t] = isnan(value) ? 0 : clamp(value, -LARGEST_VALUE, LARGEST_VALUE);
         values[count + t] = fit->series.values[t] / unit + later_shifts;
         if (t > 0 && fit->solved_kinds[t] == ROW_SHIFT)
-            later_shifts += (fit->smoothing.level[t] - fit->smoothing.level[t - 1]) *
-                            (fit->problem.scale / unit);
+            later_shifts += height_of_shift(host, fit, t, count) * (fit->problem.scale / unit);
         host_work(host, 4);
     }
     return values;

@@ -92,3 +92,33 @@ TEST(intervals_cover_95_percent_of_skewed_noise)
     }
     CHECK(close_to((double)n_covered / TRIALS, 0.955, 0, 0.02), "%d of %d", n_covered, TRIALS);
 }
+
+/* The fit jumps down, slides through the day, and jumps up by another amount. */
+TEST(a_slow_day_leaves_no_step_in_a_forecast)
+{
+    enum { DAY = 24, ROWS = 14 * DAY, SLOW_DAY = 11, TRIALS = 20 };
+    double error = 0;
+
+    for (int seed = 0; seed < TRIALS; seed++) {
+        double *values;
+        Series series = noise_series(host, &(Random){seed}, ROWS + DAY, &values);
+        EsocOptions options = esoc_no_options();
+        double usual[DAY];
+
+        for (int hour = 0; hour < DAY; hour++)
+            usual[hour] = hour < 8 || hour > 19 ? 20 : 900 - 50 * (hour - 8);
+        for (int t = 0; t < series.n; t++) {
+            bool is_slow = t / DAY == SLOW_DAY && usual[t % DAY] > usual[0];
+            double level = usual[t % DAY] / (is_slow ? 2 : 1);
+
+            values[t] = t < ROWS ? level * (1 + 0.05 * values[t]) : NAN;
+        }
+        series.times = NULL;
+
+        const Forecast *forecasts = esoc_forecast_series(host, &series, &options, DAY);
+
+        for (int hour = 0; hour < 8; hour++)
+            error += fabs(forecasts[hour].value - usual[hour]) / (8 * TRIALS);
+    }
+    CHECK(error < 1.5, "the nights are off by %g", error);
+}
