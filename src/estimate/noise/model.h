@@ -27,7 +27,7 @@ typedef struct RowContext {
     double season;
     int phase;     /* any, if the model has none */
     double regime; /* a variance */
-    double jitter; /* likewise; only states of version 1 have any */
+    double jitter; /* likewise; only release 0.2.0 learnt any */
 } RowContext;
 
 static inline float row_variance(const NoiseModel *model, RowContext row)

@@ -19,6 +19,8 @@
 #define SMALL_SHARE 0.05
 /* In median moves of the level from one period to the next. */
 #define LEAST_STEP 6
+/* Of a cell to its unit, so that squares and their sums stay finite. */
+#define LARGEST_RATIO 1e30
 #define NO_STEP (-1)
 
 /* Of 7 to 21 values: the median of three medians, which costs a tenth of the true one. */
@@ -81,8 +83,10 @@ static double *rough_shape(Host *host, const Fold *fold)
     int fullest = 1;
     int count = 0;
 
-    for (int p = 0; p < n_periods; p++)
+    for (int p = 0; p < n_periods; p++) {
         fullest = fold_is_weekend(fold, p) ? fullest : greater_int(fullest, fold->n_filled[p]);
+        host_step(host, p);
+    }
     for (int p = 0; p < n_periods && count < SHAPE_PERIODS; p++) {
         if (fold_is_weekend(fold, p) || fold->n_filled[p] < FULL_SHARE * fullest)
             continue;
@@ -124,11 +128,12 @@ static double slope_at_end(const double *levels, const int64_t *periods, int way
 }
 
 /* Fills in the levels that are NaN, from their neighbours. */
-static void join_levels(double *levels, const int64_t *periods, int count)
+static void join_levels(Host *host, double *levels, const int64_t *periods, int count)
 {
     int known = -1;
 
     for (int p = 0; p < count; p++) {
+        host_step(host, p);
         if (isnan(levels[p]))
             continue;
         for (int q = known + 1; q < p; q++)
@@ -236,7 +241,7 @@ static void find_levels(Host *host, Fold *fold)
 
     for (int p = 0; p < n_periods; p++)
         levels[p] = fold_is_weekend(fold, p) ? NAN : level_of(host, fold, p, shape);
-    join_levels(levels, fold->layout->periods, n_periods);
+    join_levels(host, levels, fold->layout->periods, n_periods);
     for (int p = 0; p <= n_periods; p++)
         fold->steps[p] = NO_STEP;
     if (fold->style.multiplicative)
@@ -251,8 +256,10 @@ static void find_levels(Host *host, Fold *fold)
 
     /* A period with an incident must not set the size of its own swings. */
     fold->units = fold->levels + n_periods + 2;
-    for (int p = 0; fold->style.multiplicative && p < n_periods + 2; p++)
+    for (int p = 0; fold->style.multiplicative && p < n_periods + 2; p++) {
         fold->units[p] = median_around(fold->levels, n_periods + 2, p);
+        host_step(host, p);
+    }
     if (fold->style.multiplicative)
         restrain_last_unit(fold);
 }
@@ -328,6 +335,12 @@ static int drop_collapsed(const double *levels, int n_bins, double least, double
     return n_dropped;
 }
 
+/* Unlike clamp(), it keeps a NaN. */
+static inline double ratio_of(double cell, double unit)
+{
+    return greater(-LARGEST_RATIO, lesser(LARGEST_RATIO, cell / unit));
+}
+
 Fold fold_create(Host *host, const Layout *layout, FoldStyle style, const double *y, int n)
 {
     int n_bins = layout->cycle.n_bins;
@@ -354,7 +367,7 @@ Fold fold_create(Host *host, const Layout *layout, FoldStyle style, const double
         if (style.multiplicative) {
             trace_period(&fold, fold.units, p, trace);
             for (int bin = 0; bin < n_bins; bin++)
-                cells[bin] = lesser(1e30, cells[bin] / greater(trace[bin], fold.least_unit));
+                cells[bin] = ratio_of(cells[bin], greater(trace[bin], fold.least_unit));
         }
         host_work(host, n_bins);
     }

@@ -201,6 +201,7 @@ Profile profile_predict(Host *host, const Fold *fold)
 
         kind->periods[kind->count] = p;
         kind->count += fold->n_filled[p] > 0;
+        host_step(host, p);
     }
     for (int p = 0; p < n_periods; p++) {
         Kind *kind = &kinds[fold_is_weekend(fold, p)];
@@ -255,17 +256,17 @@ static void smooth(Host *host, const double *profile, int count, int width, doub
     }
     moving_average(host, profile, count, width / 2, smoothed);
 
-    /*
-     * A sharp feature smears over its neighbours' averages, so all within reach stay as they are.
-     */
+    /* A sharp feature smears over its neighbours' averages, so all within reach stay as is. */
     double far = FAR_APART * median_distance(host, profile, smoothed, count);
 
     for (int k = 0, done = 0; k < count; k++) {
         if (fabs(profile[k] - smoothed[k]) > far) {
             int end = k;
 
-            for (int i = k; i < count && i <= end + width / 2; i++)
+            for (int i = k; i < count && i <= end + width / 2; i++) {
                 end = fabs(profile[i] - smoothed[i]) > far ? i : end;
+                host_step(host, i);
+            }
             for (int i = greater_int(k - width / 2, done);
                  i <= lesser_int(end + width / 2, count - 1); i++)
                 smoothed[i] = profile[i];
@@ -284,7 +285,7 @@ void profile_finish(Host *host, const Fold *fold, const double *profile, int wid
     /* A weekend may begin and end with a step. */
     for (int first = 0, end = 1; first < n_periods; first = end++) {
         while (end < n_periods && fold_is_weekend(fold, end) == fold_is_weekend(fold, first))
-            end++;
+            host_step(host, end++);
         smooth(host, profile + first * n_bins, (end - first) * n_bins, width,
                table + first * n_bins);
     }
@@ -315,8 +316,10 @@ double *profile_ahead(Host *host, const Fold *fold, bool weekend, int width)
     fill_holes(host, thrice, n_bins);
 
     /* No reading can decide between two peers who disagree, so the neighbouring bins do. */
-    for (int bin = 0; bin < n_bins; bin++)
+    for (int bin = 0; bin < n_bins; bin++) {
         table[bin] = median_around(thrice, n_bins, bin);
+        host_step(host, bin);
+    }
     predict_period(host, &peers, table, far, thrice);
     fill_holes(host, thrice, n_bins);
     for (int cell = n_bins; cell < 3 * n_bins; cell++)
