@@ -106,7 +106,7 @@ static Season take_out_jobs(Host *host, const Readings *readings, bool looks_fur
     const Seasons *used = &parts->structure.used;
     Ahead *ahead = &parts->ahead;
     Moves moves = moves_left(readings, parts);
-    Edges edges = edges_of(host, &moves, parts->seasons);
+    Edges edges = edges_of(host, &moves);
     Season other = {0};
 
     for (int k = 0; k <= used->count && other.length == 0; k++) {
@@ -119,7 +119,7 @@ static Season take_out_jobs(Host *host, const Readings *readings, bool looks_fur
                                      parts->rest, &ahead->job_baseline);
         if (ahead->jobs[k].n_passes > 0) {
             host_free(host, edges.rows);
-            edges = edges_of(host, &moves, parts->seasons);
+            edges = edges_of(host, &moves);
         }
     }
     host_free(host, edges.rows);

@@ -112,8 +112,7 @@ Noise noise_of_sizes(Host *host, const double *sizes, int count)
 }
 
 /* Where most moves may be 0, a sample can miss all the others. `least` is a deviation. */
-static Noise noise_at_rest(Host *host, const Parts *parts, Noise sampled, double seasonal_step,
-                           double least)
+static Noise noise_at_rest(Host *host, const Parts *parts, Noise sampled, double least)
 {
     Survey found = survey(host, &parts->moves);
     Noise noise = sampled;
@@ -125,12 +124,7 @@ static Noise noise_at_rest(Host *host, const Parts *parts, Noise sampled, double
         return (Noise){.deviation = found.least / 1000};
     if (noise.deviation == 0)
         noise.deviation = found.least;
-    if (2 * found.n_moving >= parts->moves.readings->n_rows)
-        return noise;
-    /* On an exact pattern only the spikes are left to measure, and they must not pass for noise. */
-    if (seasonal_step > 0)
-        noise.deviation = lesser(noise.deviation, seasonal_step);
-    if (!parts->seasons)
+    if (2 * found.n_moving < parts->moves.readings->n_rows && !parts->seasons)
         noise.quantum = found.least * M_SQRT2;
     return noise;
 }
@@ -142,8 +136,8 @@ Noise noise_of(Host *host, const Parts *parts, const float *variance)
     double *sizes = HOST_NEW(host, double, lesser_int(readings->n_rows, SAMPLE));
     int count = moves_sample(host, &moves, 0, readings->n_rows, 1, SAMPLE, sizes);
     Noise noise = noise_of_sizes(host, sizes, count);
-    double seasonal_step = usual_seasonal_step(host, parts);
-    double least = greater(PHASE_PRECISION * seasonal_step, 2 * parts->moves.resolution);
+    double least =
+        greater(PHASE_PRECISION * usual_seasonal_step(host, parts), 2 * parts->moves.resolution);
     int n_still = 0;
 
     for (int k = 0; k < count; k++)
@@ -151,7 +145,7 @@ Noise noise_of(Host *host, const Parts *parts, const float *variance)
     host_free(host, sizes);
     noise.quantum = readings->quantum;
     if (3 * n_still >= count || count <= STEPS_ALWAYS_FEW || noise.deviation == 0)
-        noise = noise_at_rest(host, parts, noise, seasonal_step, least);
+        noise = noise_at_rest(host, parts, noise, least);
     noise.deviation = greater(greater(noise.deviation, least), noise.quantum * M_SQRT1_2);
     return noise;
 }

@@ -235,8 +235,7 @@ static void follow_volatile_stretches(Extra *extra, const Parts *parts, const No
         double seen = median_of_7(d[0], d[1], d[2], d[3], d[4], d[5], d[6]) / SQUARE_AT_HALF;
         double gain = gain_per_row(&stretches, seen, noise->deviation, LOCAL_CHANCE) /
                       square(noise->deviation);
-        /* Normal noise has no incidents to hide, so the neighbours may wander as much. */
-        int reach = noise->heaviness < 1 ? 3 * stretches.length : stretches.length / 2;
+        int reach = stretches.length / 2;
         int middle = (k + 1) * stretches.length;
 
         raise_rows(extra, readings->rows[greater_int(middle - reach, 0)],

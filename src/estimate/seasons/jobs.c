@@ -6,7 +6,6 @@
 
 #include "core/numbers.h"
 #include "core/order.h"
-#include "estimate/seasons/profile.h"
 
 #define PERIODS_PER_STRETCH 32
 #define PEERS 20
@@ -41,13 +40,11 @@ typedef struct Stretch {
     int count;
 } Stretch;
 
-Edges edges_of(Host *host, const Moves *moves, const double *seasons)
+Edges edges_of(Host *host, const Moves *moves)
 {
     const Readings *readings = moves->readings;
     double deviation = moves_spread(host, moves, 0, readings->n_rows, 1, NOISE_SAMPLE).peak;
-    double precision = seasons ? profile_precision(host, seasons, readings->timeline.n) : 0;
-    Edges edges = {*moves, .least = LEAST_EDGE * greater(greater(deviation, precision),
-                                                         readings->quantum * M_SQRT1_2)};
+    Edges edges = {*moves, .least = LEAST_EDGE * greater(deviation, readings->quantum * M_SQRT1_2)};
     int capacity = 0;
 
     for (int k = 1; edges.least > 0 && k < readings->n_rows; k++) {

@@ -20,8 +20,8 @@ typedef struct Edges {
     int count;
 } Edges;
 
-/* The moves have no variance. seasons[n] may be NULL. */
-Edges edges_of(Host *host, const Moves *moves, const double *seasons);
+/* The moves have no variance. */
+Edges edges_of(Host *host, const Moves *moves);
 
 /* Whether the latest periods have any. seasons[n] may be NULL. */
 bool jobs_exist(Host *host, Season season, const Edges *edges, const double *seasons);
