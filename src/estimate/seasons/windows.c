@@ -16,6 +16,8 @@
 #define MOST_CREDIT 4
 /* In deviations of a count. */
 #define BEYOND_CHANCE 4
+/* The share of series with scattered spikes in which chance may line up a window. */
+#define FALSE_WINDOWS 2e-4
 
 /* Edges per bin in the median part of the period. */
 static double background_of(Host *host, const int *counts, int n_bins)
@@ -66,6 +68,21 @@ static int quiet_bin(Host *host, const int *counts, int n_bins, double mean)
     return quiet;
 }
 
+/*
+ * How many such windows there would be, anywhere in the period, if all the occasions fell at
+ * random. Most occasions have two edges.
+ */
+static double windows_by_chance(int n_hit, int n_edges_outside, double share, double n_periods)
+{
+    double expected = (n_hit + n_edges_outside / 2.0) * share;
+    double hit = -expm1(-expected / n_periods);
+    double n_missed = greater(n_periods - n_hit, 0);
+
+    return n_hit / share *
+           exp(lgamma(n_hit + n_missed + 1) - lgamma(n_hit + 1) - lgamma(n_missed + 1) +
+               n_hit * log(hit) - n_missed * expected / n_periods);
+}
+
 Windows windows_find(Host *host, const int64_t *edges, int count, int n_bins, double n_periods)
 {
     Windows windows = {0};
@@ -104,9 +121,11 @@ Windows windows_find(Host *host, const int64_t *edges, int count, int n_bins, do
             continue;
 
         double by_chance = n_periods * -expm1(-background * (last - first + 1) / n_periods / 2);
+        int n_hit = periods_with_edges(host, edges, count, n_bins, first, last);
 
-        if (periods_with_edges(host, edges, count, n_bins, first, last) >=
-            greater(fewest, by_chance + BEYOND_CHANCE * sqrt(by_chance)))
+        if (n_hit >= greater(fewest, by_chance + BEYOND_CHANCE * sqrt(by_chance)) &&
+            windows_by_chance(n_hit, count - n_edges, (double)greater_int(last - first, 1) / n_bins,
+                              n_periods) < FALSE_WINDOWS)
             windows.list[windows.count++] = (Window){first % n_bins, greater_int(last - first, 1)};
     }
     host_free(host, counts);
