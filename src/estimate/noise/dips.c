@@ -50,7 +50,9 @@ static double dip_above(Host *host, const Parts *parts, double least_share)
         host_work(host, count / DIP_BLOCKS);
     }
 
-    double dip = select_median(host, lowest, DIP_BLOCKS);
+    /* Short blocks have not yet shown how low they go. */
+    double dip =
+        select_rank(host, lowest, DIP_BLOCKS, lesser_int(count / (2 * BLOCK), DIP_BLOCKS / 2));
 
     return dip > LEAST_DIP && n_collapses <= 1 + RARE_SHARE * count ? lesser(dip, GREATEST_DIP) : 0;
 }
