@@ -88,7 +88,7 @@ StretchFindings bridges_find(Host *host, const SeriesProblem *problem, const Ter
         .baseline = problem->baseline,
         .variance = model->variance,
         .kinds = HOST_NEW(host, uint8_t, lead + model->n),
-        .zero = scaled_reading(problem, 0),
+        .zero = options->multiplicative == SWITCH_ON ? scaled_reading(problem, 0) : NAN,
         .reach = lesser(options->threshold * (options->noise / problem->scale), ESOC_MAX_READING),
         .longest = longest_trouble(problem->timeline.times ? problem->timeline.step : 0),
     };

@@ -95,7 +95,7 @@ static double ordinary_low(Host *host, const Trace *trace)
 {
     double lows[LOW_PARTS];
 
-    if (trace->n < LOW_PARTS * SHORTEST_LOW_PART)
+    if (isnan(trace->zero) || trace->n < LOW_PARTS * SHORTEST_LOW_PART)
         return 0;
     for (int part = 0, k = 0; part < LOW_PARTS; part++) {
         double low = INFINITY;

@@ -144,9 +144,9 @@ static double share_seen_at(Host *host, const Trace *trace, Stretch step, int k)
         return 0;
 
     double jump = trace_jump(host, trace, k, STEP_ROWS);
+    double of_baseline = trace->baseline ? trace->baseline[k + 1] - trace->baseline[k - 2] : 0;
 
-    return lesser(jump / step.size,
-                  (trace_height(trace, k + 1, jump) - trace_height(trace, k - 2, 0)) / step.size);
+    return lesser(jump / step.size, (jump + of_baseline) / step.size);
 }
 
 /* A step that takes a few rows is shown where it is steepest. */

@@ -31,9 +31,9 @@ typedef struct Trace {
     const double *baseline; /* [n] or NULL */
     const float *variance;  /* [n] or NULL for 1 */
     uint8_t *kinds;         /* [n] */
-    double zero;            /* what a reading of 0 is, with its baseline */
-    double reach;           /* a reading this far out is an outlier, where the variance is 1 */
-    int longest;            /* a trouble that lasts longer is a step */
+    double zero;  /* what a reading of 0 is, with its baseline; NaN if zero is nothing special */
+    double reach; /* a reading this far out is an outlier, where the variance is 1 */
+    int longest;  /* a trouble that lasts longer is a step */
 } Trace;
 
 #define NO_END (-1)

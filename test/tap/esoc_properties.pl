@@ -21,7 +21,7 @@ query($node, <<~'SQL');
     CREATE INDEX ON readings (s);
     CREATE TABLE choices (options jsonb);
     INSERT INTO choices VALUES ('{}'), ('{"threshold": 3}'), ('{"beta": 0.6, "mu1": 50}'), ('{"shifts": false}'),
-        ('{"scaling": "multiplicative"}'),
+        ('{"scaling": "multiplicative"}'), ('{"stretches": false, "local_noise": false}'),
         ('{"lambda": 6}'), ('{"lambda": 4, "mu2": 0, "shift_penalty": 30}'), ('{"noise": 0.7, "mu2": 0.01}');
     CREATE TABLE fits AS
     SELECT s, options, esoc_detect(y, options ORDER BY i) AS points, esoc_fit(y, options ORDER BY i) AS model,
@@ -76,7 +76,7 @@ holds('the resolved options give the same fit', <<~'SQL');
     FROM fits f
     SQL
 
-# The rows do not show the baseline or the local noise, so fits with either are left out.
+# The rows do not show the baseline, the local noise or which are in a stretch, so fits with those are left out.
 holds('the objective is the model on the returned rows', <<~'SQL');
     SELECT abs(sum(cost) - objective) <= 1e-9 * objective + 1e-12 FROM (
         SELECT s, f.options, (model).objective,
@@ -86,7 +86,8 @@ holds('the objective is the model on the returned rows', <<~'SQL');
         FROM fits f, unnest(points), jsonb_to_record((model).options)
              AS o (beta float8, mu1 float8, mu2 float8, lambda float8, shift_penalty float8)
         WHERE smoothed IS NOT NULL
-          AND (model).options @> '{"season": "none", "trend": false, "local_noise": false, "scaling": "additive", "slope": false}'
+          AND (model).options @> '{"season": "none", "trend": false, "local_noise": false, "scaling": "additive", "slope": false,
+                                   "stretches": false}'
         WINDOW w AS (PARTITION BY s, f.options ORDER BY n)) rows
     GROUP BY s, options, objective
     SQL
