@@ -11,13 +11,20 @@ void foresee_rows(Host *host, const Learnt *learnt, const Series *rows, SeriesPr
     Foreseen *foreseen =
         tables_foresee(host, &learnt->tables, problem, rows, 0, problem->timeline.n);
     Dips dips = {0};
+    /* What was learnt during an outage must not shrink the noise of the rows around it. */
+    double level =
+        problem->before.bowl.ll > 0
+            ? greater(learnt->level,
+                      lesser(unscaled_reading(problem, problem->before.bowl.level) / learnt->unit,
+                             ESOC_MAX_READING))
+            : learnt->level;
 
     for (int t = 0; t < problem->timeline.n; t++) {
         int64_t when = phases->season.by_time && rows->times ? clock_local(&clock, rows->times[t])
                                                              : problem->before.n_rows + t;
         double drift = problem_drift_at(problem, t);
         RowContext row = {
-            .level = learnt->level + drift / per_unit,
+            .level = level + drift / per_unit,
             .season = foreseen[t].season / per_unit,
             .phase = phases->count > 0 ? phase_of(phases->season, phases->count, when) : 0,
             .regime = learnt->regime,
