@@ -23,8 +23,8 @@ SELECT * FROM scan('2024-01-10 00:00:05');
 SELECT * FROM scan('2024-01-02');
 SELECT xmin::text, * FROM metrics_cpu_outliers EXCEPT TABLE before;
 
--- A recent verdict is revised and an old one stays. Columns that users add keep their values.
-UPDATE metrics SET cpu = 50 WHERE ts < '2024-01-10' AND cpu > 60;
+-- The verdict of a corrected row is revised. Columns that users add keep their values.
+UPDATE metrics SET cpu = 50 WHERE ts BETWEEN '2024-01-09' AND '2024-01-10' AND cpu > 60;
 SELECT * FROM scan('2024-01-10 00:30');
 ALTER TABLE metrics_cpu_outliers ADD note text;
 UPDATE metrics SET cpu = cpu + 40 WHERE host = 'b' AND ts >= '2024-01-10 01:00';

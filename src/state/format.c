@@ -83,6 +83,8 @@ uint64_t code_learnt(Codec *codec, Learnt *learnt)
     code_noise(codec, learnt);
     code_tables(codec, learnt->has_times, &learnt->tables);
     code_habits(codec, &learnt->habits);
+    if (codec->version > 1)
+        code_ledger(codec, &learnt->ledger);
     /* Release 0.2.0 took the rounding of a few equal readings for their noise. */
     if (codec->version == 1 && learnt->n_rows < FEWEST_READINGS_LEARNT &&
         learnt->options.noise < 64 * ROUNDING * learnt->unit)

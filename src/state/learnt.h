@@ -3,6 +3,7 @@
 #define MIQPTW_STATE_LEARNT_H
 
 #include "events/watch.h"
+#include "state/ledger.h"
 #include "state/tables.h"
 
 /* The noise of fewer readings can be understated many times over. */
@@ -32,6 +33,7 @@ typedef struct Learnt {
 
     Tables tables;
     Habits habits;
+    Ledger ledger; /* which only a scan keeps */
 } Learnt;
 
 /* From then on no finite reading is flagged, and the bounds are infinite. */

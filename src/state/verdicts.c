@@ -1,7 +1,5 @@
 #include "state/verdicts.h"
 
-#include <string.h>
-
 #include "state/learn.h"
 #include "state/resume.h"
 
@@ -16,23 +14,6 @@ double usual_history(double step)
 {
     return clamp(HISTORY_WEEKS * WEEK_MICROSECONDS, FEWEST_HISTORY_STEPS * step,
                  MOST_HISTORY_STEPS * step);
-}
-
-int64_t fingerprint_of(const Series *rows, int first)
-{
-    uint64_t sum = 0;
-
-    for (int t = first; t < rows->n; t++) {
-        uint64_t bits = 0;
-
-        if (!isnan(rows->values[t]))
-            memcpy(&bits, &rows->values[t], sizeof(bits));
-        bits = (bits ^ bits >> 32) * 0x9e3779b97f4a7c15U + (uint64_t)rows->times[t] +
-               isnan(rows->values[t]);
-        bits = (bits ^ bits >> 29) * 0xbf58476d1ce4e5b9U;
-        sum += (bits ^ bits >> 32) + 1;
-    }
-    return (int64_t)sum;
 }
 
 /* Sets `newest`, `settled` and the fingerprint, and returns the number of rows that are settled. */
@@ -56,7 +37,7 @@ static int place_watermark(const Series *rows, double step, ScanSettings setting
         verdicts->settled = verdicts->newest - (int64_t)revise - 1;
     while (end > 0 && rows->times[end - 1] > verdicts->settled)
         end--;
-    verdicts->fingerprint = fingerprint_of(rows, end);
+    verdicts->fingerprint = (int64_t)fingerprint_of(rows, end, rows->n);
     return end;
 }
 
@@ -91,7 +72,7 @@ static void hold_watermark(const EsocFit *fit, Verdicts *verdicts)
     if (fit->n_settled == rows->n || rows->times[fit->n_settled] > verdicts->settled)
         return;
     verdicts->settled = rows->times[fit->n_settled] - 1;
-    verdicts->fingerprint = fingerprint_of(rows, fit->n_settled);
+    verdicts->fingerprint = (int64_t)fingerprint_of(rows, fit->n_settled, rows->n);
 }
 
 /* The fit holds rows open only where nobody has said how long they stay so. */
@@ -113,7 +94,6 @@ static void conclude(Host *host, const Learnt *learnt, uint64_t of_learnt, Judge
 
     double silent_at = (double)last_reading + silence->shortest * silence->step;
 
-    hold_watermark(&judged->fit, verdicts);
     code_position(&codec, of_learnt, true, &judged->position, &(OpenRows){0});
     verdicts->position = codec_bytes(&codec);
     verdicts->n_rows = rows->n;
@@ -139,6 +119,10 @@ Verdicts verdicts_by_learning(Host *host, const Series *series, const EsocOption
     held.revise = revise_option(settings);
 
     Judged judged = state_learn(host, series, &held, n_settled, settings.now, &learnt);
+
+    hold_watermark(&judged.fit, &verdicts);
+    learnt.ledger = ledger_of(host, series, judged.fit.n_settled, verdicts.settled, learnt.step);
+
     Codec codec = codec_writer(host);
     uint64_t of_learnt = code_learnt(&codec, &learnt);
 
@@ -166,8 +150,39 @@ Verdicts verdicts_by_resuming(Host *host, Bytes learnt_part, Bytes position_part
     int n_settled = place_watermark(rows, learnt.step, settings, &verdicts);
     Judged judged = state_resume(host, &learnt, &position, rows, n_settled, settings.now);
 
+    hold_watermark(&judged.fit, &verdicts);
     conclude(host, &learnt, of_learnt, &judged, &verdicts);
     return verdicts;
+}
+
+static Learnt learnt_in(Host *host, Bytes part)
+{
+    Codec codec = codec_reader(host, part);
+    Learnt learnt;
+
+    code_learnt(&codec, &learnt);
+    return learnt;
+}
+
+Review verdicts_review(Host *host, const LastLearning *last, const Verdicts *verdicts,
+                       int64_t read_from)
+{
+    Learnt now = learnt_in(host, verdicts->learnt);
+    Review review = {read_from, now.first_time, NO_SPAN};
+
+    if (last->learnt.size == 0)
+        return review;
+
+    Learnt before = learnt_in(host, last->learnt);
+    /* Rows that have gone from the front have left the history, or the source. */
+    int64_t from = now.first_time > before.first_time && now.first_time > last->read_from
+                       ? now.first_time
+                   : last->read_from > START_OF_TIME ? last->read_from
+                                                     : START_OF_TIME;
+
+    review.changed = ledger_changes(host, &(Account){before.ledger, last->seen},
+                                    &(Account){now.ledger, (uint64_t)verdicts->fingerprint}, from);
+    return review;
 }
 
 static void code_flag(Codec *codec, Flag *flag)

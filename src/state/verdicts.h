@@ -47,8 +47,22 @@ Verdicts verdicts_by_resuming(Host *host, Bytes learnt, Bytes position, int64_t 
                               const Series *rows, const EsocOptions *options,
                               ScanSettings settings);
 
-/* It does not depend on the rows' order. */
-int64_t fingerprint_of(const Series *rows, int first);
+/* What a scan has kept since it last learnt a series. */
+typedef struct LastLearning {
+    Bytes learnt; /* empty if there was none */
+    int64_t read_from;
+    uint64_t seen; /* the fingerprint of the rows after those that were settled then */
+} LastLearning;
+
+/* How the rows that a series has just been learnt from compare with those that were judged. */
+typedef struct Review {
+    int64_t read_from;
+    int64_t first_row;
+    TimeSpan changed;
+} Review;
+
+Review verdicts_review(Host *host, const LastLearning *last, const Verdicts *verdicts,
+                       int64_t read_from);
 
 /* Enough rows to learn the seasons that such a spacing can show. */
 double usual_history(double step);

@@ -31,10 +31,11 @@ END $$;
 ALTER DATABASE postgres SET max_parallel_workers_per_gather = 0;
 ALTER DATABASE postgres SET jit = off;
 
-\echo A day of five-minute scans over 1,000 series by the minute, with a week of history and an index on the time
+\echo A day of five-minute scans over 1,000 series by the minute, with a week of history and both indexes
 CREATE UNLOGGED TABLE week (host text, ts timestamptz, cpu float8);
 CALL fill('week', 1000, 0, 10079);
 CREATE INDEX ON week (ts);
+CREATE INDEX ON week (host, ts);
 VACUUM (FREEZE, ANALYZE) week;
 SELECT best_ms(1, scan('week', 10079)) AS first \gset
 \connect
@@ -48,12 +49,42 @@ CALL go_on('week', 1000, 10080, 288);
 SELECT (best_ms(5, scan('week', 11519)))[1] AS idle \gset
 \connect
 SELECT pg_sleep(1) \gset
-SELECT :afresh AS "afresh, ms", round(avg(ms)) AS "mean run, ms", round(:afresh / avg(ms), 1) AS ratio, max(ms) AS "longest, ms",
+SELECT :afresh AS "afresh, ms", round(avg(ms)) AS "mean run, ms", round(:afresh / avg(ms), 1) AS ratio, round(max(ms) / percentile_disc(0.5) WITHIN GROUP (ORDER BY ms), 2) AS "longest over median",
        :idle AS "no new rows, ms",
        (SELECT round(100.0 * (temp_bytes - :after_afresh) / 288 / (:after_afresh - :at_start), 2)
         FROM pg_stat_database WHERE datname = current_database()) AS "temporary files, %"
 FROM runs;
 DROP TABLE week;
+
+\echo The last two days of a month with 20,000 pods that live half an hour each, alone and beside ten hosts
+CREATE UNLOGGED TABLE pods (host text, ts timestamptz, cpu float8);
+INSERT INTO pods SELECT 'pod' || p, minute(p * 43200 / 20000 + i), random() + random() FROM generate_series(0, 19999) p, generate_series(0, 29) i;
+CREATE UNLOGGED TABLE mixed AS TABLE pods;
+CALL fill('mixed', 10, 0, 43200);
+CREATE TABLE churn (name text, day int, series bigint, events bigint);
+CREATE PROCEDURE live_through(name text) LANGUAGE plpgsql AS $$
+DECLARE
+    clock int := 0;
+BEGIN
+    EXECUTE format('CREATE INDEX ON %1$I (ts); CREATE INDEX ON %1$I (host, ts); ANALYZE %1$I', name);
+    -- Until then the runs are two hours apart, which saves time and leaves the same tables.
+    WHILE clock < 43200 LOOP
+        clock := clock + CASE WHEN clock < 40320 THEN 120 ELSE 5 END;
+        EXECUTE scan(name, clock);
+        IF clock % 14400 = 0 THEN
+            EXECUTE format('INSERT INTO churn SELECT %L, %s, (SELECT count(*) FROM %I), (SELECT count(*) FROM %I)',
+                           name, clock / 1440, name || '_cpu_outliers_series', name || '_cpu_outliers_events');
+        END IF;
+        COMMIT;
+    END LOOP;
+END $$;
+CALL live_through('pods');
+CALL live_through('mixed');
+SELECT name, round(avg(n_rows)) AS "judged a run", round(avg(rows_read)) AS "read a run", round(sum(rows_read) / sum(n_rows), 2) AS ratio
+FROM (SELECT 'pods', * FROM pods_cpu_outliers_runs UNION ALL SELECT 'mixed', * FROM mixed_cpu_outliers_runs) r (name)
+WHERE scanned_until > minute(40320) GROUP BY name;
+TABLE churn;
+DROP TABLE pods, mixed;
 
 \echo Twelve runs that learn nothing, after ten hours of history
 CREATE UNLOGGED TABLE few (host text, ts timestamptz, cpu float8);

@@ -139,7 +139,7 @@ void audience_trim_grants(const ScanJob *scan, Oid table, const char *quoted)
             scan_execute(psprintf("REVOKE %s ON %s FROM %s",
                                   audience_may_read(scan, role) ? "TRIGGER, REFERENCES" : "ALL",
                                   quoted, role == ACL_ID_PUBLIC ? "PUBLIC" : role_name(role)),
-                         NULL, NULL);
+                         NULL);
     }
 }
 
@@ -160,7 +160,7 @@ static void turn_on_row_security(const ScanJob *scan, Oid table, bool is_new)
                 errmsg("table %s needs row security", quoted),
                 errdetail("Some roles see only a part of %s.", scan->source),
                 errhint("Let its owner run the scan once, or run \"%s\".", statement));
-    scan_execute(statement, NULL, NULL);
+    scan_execute(statement, NULL);
     if (!is_new)
         ereport(WARNING, errmsg("row security was turned on for %s", quoted),
                 errdetail("Some roles see only a part of %s.", scan->source),

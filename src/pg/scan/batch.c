@@ -1,6 +1,10 @@
 #include "pg/scan/batch.h"
 
+#include "access/htup_details.h"
 #include "miscadmin.h"
+#include "utils/memutils.h"
+
+#define ROWS_AT_ONCE 16
 
 Batch *batch_create(const ScanJob *scan, const char *name, const Column *columns, int n_columns)
 {
@@ -67,4 +71,31 @@ bool batch_next(Batch *batch, bool first, Fields *row)
     slot_getallattrs(batch->slot);
     *row = (Fields){batch->slot->tts_values, batch->slot->tts_isnull};
     return true;
+}
+
+void for_each_row(const char *query, const Parameters *parameters,
+                  void (*take)(void *context, Fields row), void *context)
+{
+    Parameters given = parameters ? *parameters : (Parameters){0};
+    Portal portal = SPI_cursor_open_with_args(NULL, query, given.count, given.types, given.values,
+                                              NULL, false, CURSOR_OPT_NO_SCROLL);
+    MemoryContext scratch =
+        AllocSetContextCreate(CurrentMemoryContext, "esoc_scan series", ALLOCSET_DEFAULT_SIZES);
+    Datum *values = palloc(portal->tupDesc->natts * sizeof(Datum));
+    bool *nulls = palloc(portal->tupDesc->natts * sizeof(bool));
+
+    for (SPI_cursor_fetch(portal, true, ROWS_AT_ONCE); SPI_processed > 0;
+         SPI_cursor_fetch(portal, true, ROWS_AT_ONCE)) {
+        for (uint64 k = 0; k < SPI_processed; k++) {
+            MemoryContext caller = MemoryContextSwitchTo(scratch);
+
+            heap_deform_tuple(SPI_tuptable->vals[k], SPI_tuptable->tupdesc, values, nulls);
+            take(context, (Fields){values, nulls});
+            MemoryContextSwitchTo(caller);
+            MemoryContextReset(scratch);
+        }
+        SPI_freetuptable(SPI_tuptable);
+    }
+    SPI_cursor_close(portal);
+    MemoryContextDelete(scratch);
 }

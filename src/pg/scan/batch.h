@@ -50,6 +50,13 @@ void batch_publish(Batch *batch);
 /* Starts from the first row if `first`. The fields last until the next call. */
 bool batch_next(Batch *batch, bool first, Fields *row);
 
+/*
+ * Runs a query and calls `take` for each of its rows. What that allocates is freed after each, and
+ * it may add to batches that the query does not read.
+ */
+void for_each_row(const char *query, const Parameters *parameters,
+                  void (*take)(void *context, Fields row), void *context);
+
 static inline Fields fields_after(Fields fields, int count)
 {
     return (Fields){fields.values + count, fields.nulls + count};

@@ -49,6 +49,13 @@ Verdicts judge_by_resuming(Bytes learnt, Bytes position, int64 settled, const Se
     return verdicts_by_resuming(&active->host, learnt, position, settled, rows, options, settings);
 }
 
+Review judge_review(const LastLearning *last, const Verdicts *verdicts, int64 read_from)
+{
+    if (setjmp(guard_create()->escape))
+        return (Review){read_from, read_from, NO_SPAN};
+    return verdicts_review(&active->host, last, verdicts, read_from);
+}
+
 static int by_value(const void *a, const void *b)
 {
     double left = *(const double *)a;

@@ -17,4 +17,7 @@ Verdicts judge_by_learning(const Series *series, const EsocOptions *options, Sca
 Verdicts judge_by_resuming(Bytes learnt, Bytes position, int64 settled, const Series *rows,
                            const EsocOptions *options, ScanSettings settings);
 
+/* A damaged state shows no changes. */
+Review judge_review(const LastLearning *last, const Verdicts *verdicts, int64 read_from);
+
 #endif

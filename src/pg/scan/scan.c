@@ -107,6 +107,7 @@ static ScanJob scan_from_arguments(FunctionCallInfo fcinfo)
     scan.until = time_before(on_the_clock(&scan, PG_GETARG_TIMESTAMPTZ(UNTIL)),
                              length_argument(fcinfo, SETTLE));
     scan.present = on_the_clock(&scan, GetCurrentTimestamp());
+    scan.now = Min(scan.until, scan.present);
 
     /* Options that suit no series are the caller's mistake, and not each series' failure. */
     Host host = backend_host(CurrentMemoryContext);

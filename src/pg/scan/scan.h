@@ -32,6 +32,7 @@ typedef struct ScanJob {
     double revise;
     Timestamp until;
     Timestamp present;
+    Timestamp now; /* the earlier of those two */
 
     Oid caller;
     Oid writer; /* the role that the run acts as: the caller, or one whose rights they have */
@@ -47,16 +48,27 @@ typedef struct ScanJob {
     Oid time_type;                  /* without any domain */
     bool value_may_overflow;
     bool has_key_index;
+    bool has_time_index;
     bool depends_on_reader;  /* which rows it shows */
     bool hides_rows;         /* from the writer */
     const char *description; /* of what is scanned, to tell one scan's tables from another's */
 
     const char *destination;
     const char *log;
+    bool log_has_notes; /* and rows_read, which earlier releases did not give it */
+    int64 delay;        /* of this run's ran_at after now(), so that no two runs share one */
     const char *series; /* NULL, with the next, if this caller cannot use them */
     const char *events;
     bool follows_the_log; /* and not the series table, which the last run did not have */
 } ScanJob;
+
+/* The log's column "scan_notes". */
+enum RunNote {
+    RUN_N_SERIES,  /* in the series table */
+    RUN_FORGOTTEN, /* see Overview */
+    RUN_WARNED_AT, /* of reading too much */
+    RUN_NOTES,
+};
 
 /* One row of the log, and the count of new events. */
 typedef struct ScanRun {
@@ -68,6 +80,9 @@ typedef struct ScanRun {
     int64 n_added;
     int64 n_removed;
     int64 n_events;
+    int64 n_read;
+    bool has_notes;
+    int64 notes[RUN_NOTES];
 } ScanRun;
 
 /* source.c: checks the source and its columns, and fills in their part of the scan. */

@@ -3,11 +3,14 @@
 #include "access/xact.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/resowner.h"
 #include "utils/ruleutils.h"
 
+#include "pg/scan/roles.h"
 #include "pg/scan/standing.h"
 
 static const Column verdict_columns[] = {
@@ -28,7 +31,7 @@ static Oid type_of(const ScanJob *scan, const Column *column)
 
 static void execute(const char *statement)
 {
-    scan_execute(statement, NULL, NULL);
+    scan_execute(statement, NULL);
 }
 
 /* The keys keep their types and collations. */
@@ -65,7 +68,8 @@ void schema_create_log(const ScanJob *scan)
         "CREATE TABLE {log} (run bigint PRIMARY KEY, ran_at timestamp with time zone NOT NULL, "
         "scan pg_catalog.text NOT NULL, options pg_catalog.jsonb NOT NULL, "
         "scanned_until {clock} NOT NULL, newest_row {clock}, n_series bigint NOT NULL, "
-        "n_rows bigint NOT NULL, n_added bigint NOT NULL, n_removed bigint NOT NULL, "
+        "n_rows bigint NOT NULL, n_added bigint NOT NULL, n_removed bigint NOT NULL, rows_read "
+        "bigint, scan_notes bigint[], "
         "CONSTRAINT " LOG_MARK " CHECK (run {>} 0))"));
     execute(scan_sql(scan, "COMMENT ON TABLE {log} IS 'runs of esoc_scan'"));
 }
@@ -132,6 +136,45 @@ static bool try_to(const char *statement)
     return done;
 }
 
+bool schema_extend_log(const ScanJob *scan, Oid table)
+{
+    if (get_attnum(table, "scan_notes") == InvalidAttrNumber &&
+        has_privs_of_role(GetUserId(), owner_of(table)))
+        try_to(scan_sql(scan, "ALTER TABLE {log} ADD rows_read bigint, ADD scan_notes bigint[]"));
+    return get_atttype(table, get_attnum(table, "rows_read")) == INT8OID &&
+           get_atttype(table, get_attnum(table, "scan_notes")) == INT8ARRAYOID;
+}
+
+/* Logical replication copies rows, and not the sequence that numbered them. */
+static void catch_up_with_ids(const ScanJob *scan, Oid table, const char *quoted, const char *name)
+{
+    const char *column = scan_own_name(scan, name);
+
+    if (has_privs_of_role(GetUserId(), owner_of(table)))
+        execute(scan_sql(
+            scan,
+            "SELECT pg_catalog.setval(numbers, highest) FROM (SELECT pg_catalog.max(%s) AS "
+            "highest, "
+            "pg_catalog.pg_get_serial_sequence(%s, %s)::pg_catalog.regclass AS numbers FROM %s) t "
+            "WHERE highest {>} coalesce(pg_catalog.pg_sequence_last_value(numbers), 0)",
+            quote_identifier(column), quote_literal_cstr(quoted), quote_literal_cstr(column),
+            quoted));
+}
+
+/* Such a table begins with the source's columns, so one among them that the source lacks was
+ * renamed. */
+static const char *former_name(const ScanJob *scan, Oid table, int n_from_source)
+{
+    for (int number = 1; number <= n_from_source; number++) {
+        const char *name = get_attname(table, (AttrNumber)number, true);
+
+        if (name && get_attnum(table, name) == number &&
+            strcmp(scan_own_name(scan, name), name) == 0)
+            return name;
+    }
+    return NULL;
+}
+
 typedef struct Shape {
     Oid type;
     int32 typmod;
@@ -183,7 +226,17 @@ static void check(const ScanJob *scan, Oid table, const char *quoted, bool is_de
 {
     for (int k = 0; k < scan->n_keys + is_destination; k++) {
         const FormData_pg_attribute *column = &scan->columns[k];
+        const char *former = get_attnum(table, NameStr(column->attname)) > 0
+                                 ? NULL
+                                 : former_name(scan, table, scan->n_keys + is_destination);
 
+        if (former)
+            ereport(
+                ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+                errmsg("table %s needs a column \"%s\"", quoted, NameStr(column->attname)),
+                errhint("Run \"ALTER TABLE %s RENAME %s TO %s\", or drop the table to scan afresh.",
+                        quoted, quote_identifier(former),
+                        quote_identifier(NameStr(column->attname))));
         check_column(table, quoted, NameStr(column->attname),
                      (Shape){column->atttypid, column->atttypmod, column->attcollation},
                      !is_destination);
@@ -203,9 +256,11 @@ void schema_check_destination(const ScanJob *scan, Oid table)
 void schema_check_series(const ScanJob *scan, Oid table)
 {
     check(scan, table, scan->series, false, standing_columns, STANDING_COLUMNS);
+    catch_up_with_ids(scan, table, scan->series, "series_id");
 }
 
 void schema_check_events(const ScanJob *scan, Oid table)
 {
     check(scan, table, scan->events, false, event_columns, lengthof(event_columns));
+    catch_up_with_ids(scan, table, scan->events, "event_id");
 }

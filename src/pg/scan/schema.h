@@ -19,6 +19,9 @@ void schema_create_log(const ScanJob *scan);
 void schema_create_series(const ScanJob *scan);
 void schema_create_events(const ScanJob *scan);
 
+/* Adds the columns that came with 0.3.0, if it may. Returns whether the log has them. */
+bool schema_extend_log(const ScanJob *scan, Oid table);
+
 /* Each makes the table follow the source's columns, or raises an error that says how to. */
 void schema_check_destination(const ScanJob *scan, Oid table);
 void schema_check_series(const ScanJob *scan, Oid table);

@@ -110,8 +110,8 @@ static const char *description_of(const ScanJob *scan, Relation source, Name val
     return text.data;
 }
 
-/* Whether an index begins with a key, so that a few series can be read without the others. */
-static bool has_key_index(const ScanJob *scan, Relation source)
+/* Whether an index begins with one of the columns first..end-1. */
+static bool has_index_on(const ScanJob *scan, Relation source, int first, int end)
 {
     List *indexes = RelationGetIndexList(source);
     bool found = false;
@@ -124,7 +124,7 @@ static bool has_key_index(const ScanJob *scan, Relation source)
 
         const FormData_pg_index *index = (Form_pg_index)GETSTRUCT(tuple);
 
-        for (int key = 0; key < scan->n_keys; key++)
+        for (int key = first; key < end; key++)
             found |= index->indisvalid && index->indkey.values[0] == scan->columns[key].attnum &&
                      heap_attisnull(tuple, Anum_pg_index_indpred, NULL);
         ReleaseSysCache(tuple);
@@ -161,7 +161,8 @@ void scan_describe_source(ScanJob *scan, Oid source_id, Name time, Name value, A
     scan->value = quote_identifier(NameStr(*value));
     scan->description = description_of(scan, source, value);
     scan->value_may_overflow = getBaseType(value_column.atttypid) == NUMERICOID;
-    scan->has_key_index = has_key_index(scan, source);
+    scan->has_key_index = has_index_on(scan, source, 0, scan->n_keys);
+    scan->has_time_index = has_index_on(scan, source, scan->n_keys, scan->n_keys + 1);
     scan->source_id = source_id;
     scan->value_number = value_column.attnum;
     scan->depends_on_reader = audience_misses_rows(source_id, ANY_ROLE);

@@ -1,9 +1,9 @@
 #include "pg/scan/sql.h"
 
 #include "catalog/pg_type.h"
-#include "executor/tstoreReceiver.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
+#include "utils/lsyscache.h"
 
 Oid scan_clock_type(const ScanJob *scan)
 {
@@ -20,28 +20,44 @@ const char *scan_own_name(const ScanJob *scan, const char *name)
     return name;
 }
 
+static void append_for_key(StringInfo text, const ScanJob *scan, int key, const char *pattern)
+{
+    for (const char *at = pattern; *at; at++)
+        if (*at == '@')
+            appendStringInfoString(text, quote_identifier(NameStr(scan->columns[key].attname)));
+        else if (*at == '#')
+            appendStringInfo(text, "%d", key + 1);
+        else
+            appendStringInfoChar(text, *at);
+}
+
 static void append_for_each_key(StringInfo text, const ScanJob *scan, const char *pattern)
 {
     for (int key = 0; key < scan->n_keys; key++)
-        for (const char *at = pattern; *at; at++)
-            if (*at == '@')
-                appendStringInfoString(text, quote_identifier(NameStr(scan->columns[key].attname)));
-            else if (*at == '#')
-                appendStringInfo(text, "%d", key + 1);
-            else
-                appendStringInfoChar(text, *at);
+        append_for_key(text, scan, key, pattern);
 }
 
-/* Arrays compare by their elements' own equality, and null with null. */
+/*
+ * Arrays compare by their elements' own equality, and null with null. But an array of a null array
+ * is empty, like one of an empty array.
+ */
 static void append_same_keys(StringInfo text, const ScanJob *scan, char *aliases,
                              const char *left_key)
 {
     char *right = strchr(aliases, ' ');
 
     *right++ = '\0';
-    append_for_each_key(text, scan,
-                        psprintf("ARRAY[%s.%s] OPERATOR(pg_catalog.=) ARRAY[%s.k#] AND ", aliases,
-                                 left_key, right));
+
+    const char *a = psprintf("%s.%s", aliases, left_key);
+    const char *b = psprintf("%s.k#", right);
+
+    for (int key = 0; key < scan->n_keys; key++) {
+        append_for_key(text, scan, key,
+                       psprintf("ARRAY[%s] OPERATOR(pg_catalog.=) ARRAY[%s] AND ", a, b));
+        if (type_is_array_domain(scan->columns[key].atttypid))
+            append_for_key(text, scan, key,
+                           psprintf("(%s IS NULL) OPERATOR(pg_catalog.=) (%s IS NULL) AND ", a, b));
+    }
     appendStringInfoString(text, "true");
 }
 
@@ -57,6 +73,10 @@ static const char *text_for(const ScanJob *scan, const char *name)
             return known[k][1];
     if (strcmp(name, "clock") == 0)
         return format_type_be_qualified(scan_clock_type(scan));
+    if (strcmp(name, "ran_at") == 0)
+        return psprintf("(pg_catalog.now() OPERATOR(pg_catalog.+) '" INT64_FORMAT
+                        " microseconds'::interval)",
+                        scan->delay);
     if (name[0] == '.')
         return quote_identifier(scan_own_name(scan, name + 1));
     return psprintf("OPERATOR(pg_catalog.%s)", name);
@@ -95,16 +115,34 @@ char *scan_sql(const ScanJob *scan, const char *pattern, ...)
 
 int parameters_add(Parameters *parameters, Oid type, Datum value)
 {
-    parameters->types[parameters->count] = type;
-    parameters->values[parameters->count] = value;
-    return ++parameters->count;
+    int count = parameters->count + 1;
+
+    parameters->types =
+        count > 1 ? repalloc(parameters->types, count * sizeof(Oid)) : palloc(sizeof(Oid));
+    parameters->values =
+        count > 1 ? repalloc(parameters->values, count * sizeof(Datum)) : palloc(sizeof(Datum));
+    parameters->types[count - 1] = type;
+    parameters->values[count - 1] = value;
+    return parameters->count = count;
+}
+
+ParamListInfo parameters_as_constants(const Parameters *parameters)
+{
+    ParamListInfo list = makeParamList(parameters->count);
+
+    for (int k = 0; k < parameters->count; k++)
+        list->params[k] =
+            (ParamExternData){parameters->values[k], false, PARAM_FLAG_CONST, parameters->types[k]};
+    return list;
 }
 
 Parameters scan_span(const ScanJob *scan, Timestamp first, Timestamp last)
 {
-    Oid clock = scan_clock_type(scan);
+    Parameters parameters = {0};
 
-    return (Parameters){2, {clock, clock}, {TimestampGetDatum(first), TimestampGetDatum(last)}};
+    parameters_add(&parameters, scan_clock_type(scan), TimestampGetDatum(first));
+    parameters_add(&parameters, scan_clock_type(scan), TimestampGetDatum(last));
+    return parameters;
 }
 
 void scan_set_for_now(const char *setting, bool on)
@@ -113,30 +151,12 @@ void scan_set_for_now(const char *setting, bool on)
                       0, false);
 }
 
-/* The parameters count as constants, so partitions are pruned and foreign servers get them. */
-void scan_execute(const char *statement, const Parameters *parameters, Tuplestorestate *into)
+void scan_execute(const char *statement, const Parameters *parameters)
 {
     Parameters given = parameters ? *parameters : (Parameters){0};
-    int status;
-
-#if PG_VERSION_NUM >= 140000
-    SPIExecuteOptions options = {.params = makeParamList(given.count)};
-
-    for (int i = 0; i < given.count; i++)
-        options.params->params[i] =
-            (ParamExternData){given.values[i], false, PARAM_FLAG_CONST, given.types[i]};
-    if (into) {
-        options.dest = CreateDestReceiver(DestTuplestore);
-        SetTuplestoreDestReceiverParams(options.dest, into, CurrentMemoryContext, false, NULL,
-                                        NULL);
-    }
-    status = SPI_execute_extended(statement, &options);
-#else
-    status =
+    int status =
         SPI_execute_with_args(statement, given.count, given.types, given.values, NULL, false, 0);
-    for (uint64 row = 0; into && status > 0 && row < SPI_processed; row++)
-        tuplestore_puttuple(into, SPI_tuptable->vals[row]);
-#endif
+
     if (status < 0)
         elog(ERROR, "could not run a statement of the scan: %s", SPI_result_code_string(status));
 }

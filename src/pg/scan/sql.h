@@ -4,6 +4,7 @@
 
 #include "pg/scan/scan.h"
 
+#include "nodes/params.h"
 #include "utils/tuplestore.h"
 
 /* The type in which times are compared and kept. */
@@ -16,6 +17,7 @@ const char *scan_own_name(const ScanJob *scan, const char *name);
  * Expands a statement. Each %s takes an argument as it is, and besides:
  *
  *   {source} {destination} {log} {series} {events} {time} {clock}   the scan's own
+ *   {ran_at}      the time of this run
  *   {.name}       a column of ours
  *   {each TEXT}   TEXT for each key, with @ for its name and # for its number
  *   {= a b}       whether a has the keys of the batch b. Nulls are equal, and a join can hash it.
@@ -24,16 +26,18 @@ const char *scan_own_name(const ScanJob *scan, const char *name);
  */
 char *scan_sql(const ScanJob *scan, const char *pattern, ...);
 
-#define MOST_PARAMETERS 8
-
+/* All zeros for none. */
 typedef struct Parameters {
     int count;
-    Oid types[MOST_PARAMETERS];
-    Datum values[MOST_PARAMETERS];
+    Oid *types;
+    Datum *values;
 } Parameters;
 
 /* Returns its number. */
 int parameters_add(Parameters *parameters, Oid type, Datum value);
+
+/* As constants, so that partitions are pruned and foreign servers get them. */
+ParamListInfo parameters_as_constants(const Parameters *parameters);
 
 /* Two times, as $1 and $2. */
 Parameters scan_span(const ScanJob *scan, Timestamp first, Timestamp last);
@@ -41,8 +45,8 @@ Parameters scan_span(const ScanJob *scan, Timestamp first, Timestamp last);
 /* Sets a planner's switch until the current nest level of settings ends. */
 void scan_set_for_now(const char *setting, bool on);
 
-/* `parameters` and `into` may be NULL. */
-void scan_execute(const char *statement, const Parameters *parameters, Tuplestorestate *into);
+/* `parameters` may be NULL. */
+void scan_execute(const char *statement, const Parameters *parameters);
 
 /* A column of the last statement's first row, counted from 1. It must be eight bytes wide. */
 int64 scan_result(int column, int64 if_null);

@@ -4,14 +4,21 @@
 #include "utils/builtins.h"
 #include "utils/jsonb.h"
 
-/* So many new flags suggest that the series has changed. */
-#define FLAGS_FOR_LEARNING 3
+/* So many new flags suggest that the series has changed, and so does one shift or two silences. */
+#define SURPRISES_FOR_LEARNING 4
 /* Without an index on the keys, learning reads the whole history, so series wait for each other. */
 #define LEARNING_ROUND (2 * HOUR_MICROSECONDS)
+/* Short of a day by as long as a schedule may have between its runs. */
+#define LEARNING_DEADLINE (23 * HOUR_MICROSECONDS)
 #define RETRY_AFTER HOUR_MICROSECONDS
-/* A silent series is looked for again after this share of its silence. */
+/* A silent series is looked for again after this share of its silence, where that is cheap. */
 #define BACK_OFF 0.125
 #define OVERDUE_STEPS 10
+/* A delay is usual up to these multiples of the longest and of the second longest. */
+#define BEYOND_LONGEST_DELAY 1.5
+#define BEYOND_SECOND_DELAY 3
+/* What is left of the delays after each day. */
+#define DELAYS_KEPT 0.97
 
 const Column standing_columns[STANDING_COLUMNS] = {
     {"series_id", INT8OID},        {"judged_until", CLOCK_OID}, {"newest_row", CLOCK_OID},
@@ -26,9 +33,13 @@ char *standing_list(const ScanJob *scan, const char *alias, bool is_table)
 
     initStringInfo(&list);
     for (int k = 0; k < STANDING_COLUMNS; k++)
-        appendStringInfo(&list, "%s%s.%s", k ? ", " : "", alias,
-                         quote_identifier(is_table ? scan_own_name(scan, standing_columns[k].name)
-                                                   : standing_columns[k].name));
+        if (alias)
+            appendStringInfo(&list, "%s%s.%s", k ? ", " : "", alias,
+                             quote_identifier(is_table
+                                                  ? scan_own_name(scan, standing_columns[k].name)
+                                                  : standing_columns[k].name));
+        else
+            appendStringInfo(&list, "%sNULL", k ? ", " : "");
     return list.data;
 }
 
@@ -56,9 +67,15 @@ Standing standing_from(Fields fields)
     ArrayType *notes =
         fields.nulls[STANDING_NOTES] ? NULL : DatumGetArrayTypeP(fields.values[STANDING_NOTES]);
 
-    if (notes && ARR_NDIM(notes) == 1 && ARR_DIMS(notes)[0] == NOTES && !ARR_HASNULL(notes))
-        memcpy(standing.notes, ARR_DATA_PTR(notes), sizeof(standing.notes));
-    standing.notes[NOTE_FLAGS] = Min(standing.notes[NOTE_FLAGS], FLAGS_FOR_LEARNING);
+    int count = notes && ARR_NDIM(notes) == 1 && !ARR_HASNULL(notes) ? ARR_DIMS(notes)[0] : 0;
+
+    standing.notes[NOTE_FOUND_SILENT] = DT_NOBEGIN;
+    if (count == NOTES || count == NOTES_OF_0_2_0)
+        memcpy(standing.notes, ARR_DATA_PTR(notes), count * sizeof(int64));
+    if (count != NOTES)
+        standing.notes[NOTE_SILENCE_TOLD] =
+            standing_is_silent(&standing) ? standing.newest_row : DT_NOBEGIN;
+    standing.notes[NOTE_SURPRISES] = Min(standing.notes[NOTE_SURPRISES], SURPRISES_FOR_LEARNING);
     return standing;
 }
 
@@ -89,20 +106,66 @@ int64 standing_settings(const ScanJob *scan)
     return (int64)checksum_of((Bytes){(const uint8_t *)text, strlen(text)});
 }
 
-static Timestamp now_of(const ScanJob *scan)
+char *standing_is_silent_sql(const ScanJob *scan)
 {
-    return Min(scan->until, scan->present);
+    return scan_sql(scan, "({.last_error} IS NULL AND {.notes}[%s] {>} '%s'::bigint)",
+                    psprintf("%d", NOTE_FOUND_SILENT + 1), psprintf(INT64_FORMAT, DT_NOBEGIN));
 }
 
+/* A feed that comes late or in batches is not silent in between. Twice shows that it does. */
 bool standing_is_overdue(const ScanJob *scan, const Standing *standing)
 {
-    return time_before(now_of(scan), greater((double)standing->notes[NOTE_LATENESS], 0)) >
-           standing->notes[NOTE_SILENT_AT];
+    double usual_delay = lesser(BEYOND_LONGEST_DELAY * (double)standing->notes[NOTE_LONGEST_DELAY],
+                                BEYOND_SECOND_DELAY * (double)standing->notes[NOTE_SECOND_DELAY]);
+
+    return time_before(scan->now, greater(usual_delay, 0)) > standing->notes[NOTE_SILENT_AT];
 }
 
-static bool learns_cheaply(const ScanJob *scan)
+Timestamp standing_turn_limit(const ScanJob *scan)
 {
-    return scan->n_keys == 0 || scan->has_key_index;
+    return time_after(scan->now, LEARNING_DEADLINE - LEARNING_ROUND);
+}
+
+static void note_delay(Standing *standing, double length)
+{
+    int64 *notes = standing->notes;
+    int64 delay = (int64)lesser(length, 1e18);
+
+    notes[NOTE_SECOND_DELAY] = Max(notes[NOTE_SECOND_DELAY], Min(delay, notes[NOTE_LONGEST_DELAY]));
+    notes[NOTE_LONGEST_DELAY] = Max(notes[NOTE_LONGEST_DELAY], delay);
+}
+
+void standing_see_rows(Standing *standing, const Series *rows, Timestamp last_run)
+{
+    int64 *notes = standing->notes;
+    uint64 fingerprint = fingerprint_of(rows, 0, rows->n);
+    int first_new = rows->n;
+
+    notes[NOTE_SEEN] =
+        (int64)((uint64)notes[NOTE_SEEN] - (uint64)notes[NOTE_FINGERPRINT] + fingerprint);
+    notes[NOTE_FINGERPRINT] = (int64)fingerprint;
+    while (first_new > 0 && rows->times[first_new - 1] > standing->newest_row)
+        first_new--;
+    if (first_new == rows->n)
+        return;
+
+    Timestamp arrived = rows->times[first_new];
+    double silence = (double)notes[NOTE_SILENT_AT] - (double)standing->newest_row;
+    double gap = time_between(standing->newest_row, arrived);
+
+    if (arrived <= last_run)
+        note_delay(standing, time_between(arrived, last_run));
+    if (first_new == 0)
+        return;
+
+    double gap_before = time_between(
+        first_new > 1 ? rows->times[first_new - 2] : standing->judged_until, standing->newest_row);
+
+    /* A lone row between two silences shows that rows have become rarer. */
+    if (lesser(gap, gap_before) > silence) {
+        note_delay(standing, gap);
+        note_delay(standing, gap_before);
+    }
 }
 
 static Timestamp next_multiple(Timestamp time, double length)
@@ -110,53 +173,63 @@ static Timestamp next_multiple(Timestamp time, double length)
     return time_after(time, length - (double)floor_mod(time, (int64)length));
 }
 
-bool standing_wants_learning(const ScanJob *scan, bool is_small, Standing *standing,
-                             const Verdicts *verdicts)
+bool standing_wants_learning(bool learns_cheaply, Standing *standing, const Verdicts *verdicts)
 {
+    int64 *surprises = &standing->notes[NOTE_SURPRISES];
+    bool has_gap = false;
+
     for (const Flag *flag = verdicts->flags; flag < verdicts->flags + verdicts->n_flags; flag++)
         if (flag->point.is_shift ? flag->time > standing->notes[NOTE_LEARNT_UNTIL]
                                  : flag->time > standing->newest_row)
-            standing->notes[NOTE_FLAGS] += flag->point.is_shift ? FLAGS_FOR_LEARNING : 1;
-    /* Where it costs little, fresh estimates confirm each new flag. */
-    if (standing->notes[NOTE_FLAGS] > 0 && (is_small || learns_cheaply(scan)))
+            *surprises += flag->point.is_shift ? SURPRISES_FOR_LEARNING : 1;
+    for (int k = 0; k < verdicts->n_incidents; k++)
+        has_gap |= verdicts->incidents[k].kind == EVENT_SILENCE && !verdicts->incidents[k].lasts &&
+                   verdicts->incidents[k].last.time > standing->newest_row;
+    *surprises += has_gap ? SURPRISES_FOR_LEARNING / 2 : 0;
+    /* Fresh estimates confirm each surprise. Gaps that recur would each be announced until then. */
+    if (learns_cheaply ? *surprises > 0 : has_gap && *surprises >= SURPRISES_FOR_LEARNING)
         return true;
-    if (standing->notes[NOTE_FLAGS] >= FLAGS_FOR_LEARNING)
+    if (*surprises >= SURPRISES_FOR_LEARNING)
         standing->learn_again_at =
             Min(standing->learn_again_at, next_multiple(verdicts->newest, LEARNING_ROUND));
-    return verdicts->newest >= standing->learn_again_at ||
-           verdicts->n_since_learnt >=
-               (verdicts->n_learnt < FEWEST_READINGS_LEARNT ? 1 : verdicts->n_learnt);
+    return verdicts->n_since_learnt >=
+           (verdicts->n_learnt < FEWEST_READINGS_LEARNT ? 1 : verdicts->n_learnt);
+}
+
+static void note_learning(const ScanJob *scan, const Verdicts *verdicts, Standing *standing)
+{
+    int64 *notes = standing->notes;
+    double days = clamp(
+        ((double)verdicts->newest - (double)notes[NOTE_LEARNT_UNTIL]) / DAY_MICROSECONDS, 0, 1);
+
+    /* Without an index on the keys, all are learnt in one pass. */
+    standing->learn_again_at = scan->n_keys == 0 || scan->has_key_index
+                                   ? time_after(scan->now, LEARNING_DEADLINE)
+                                   : next_multiple(scan->now, DAY_MICROSECONDS);
+    standing->spacing = verdicts->step;
+    standing->n_learnt = verdicts->n_learnt;
+    notes[NOTE_LONGEST_DELAY] =
+        (int64)(clamp((double)notes[NOTE_LONGEST_DELAY], 0, 1e18) * pow(DELAYS_KEPT, days));
+    notes[NOTE_SECOND_DELAY] =
+        (int64)(clamp((double)notes[NOTE_SECOND_DELAY], 0, 1e18) * pow(DELAYS_KEPT, days));
+    notes[NOTE_LEARNT_UNTIL] = verdicts->newest;
+    notes[NOTE_SURPRISES] = 0;
+    notes[NOTE_SEEN] = verdicts->fingerprint;
 }
 
 Standing standing_after(const ScanJob *scan, const Standing *before, const Verdicts *verdicts)
 {
     Standing after = *before;
-    Timestamp now = now_of(scan);
-    double age = greater((double)now - (double)verdicts->newest, 0);
 
+    after.has_failed = verdicts->error.size > 0;
     after.newest_row = Max(verdicts->newest, MIN_TIMESTAMP);
-    if (verdicts->error.size > 0) {
-        after.newest_row = Min(after.newest_row, Max(now, before->newest_row));
+    if (after.has_failed) {
+        after.newest_row = Min(after.newest_row, Max(scan->now, before->newest_row));
         after.learn_again_at = time_after(after.newest_row, RETRY_AFTER);
         return after;
     }
-    if (verdicts->learnt.size > 0) {
-        double chance = (double)((uint64)verdicts->fingerprint % 1024) / 1024;
-
-        after.learn_again_at = learns_cheaply(scan)
-                                   ? time_after(after.newest_row, (0.5 + chance) * DAY_MICROSECONDS)
-                                   : next_multiple(after.newest_row, DAY_MICROSECONDS);
-        after.spacing = verdicts->step;
-        after.n_learnt = verdicts->n_learnt;
-        after.notes[NOTE_LEARNT_UNTIL] = verdicts->newest;
-        after.notes[NOTE_FLAGS] = 0;
-    }
-    /* A series that is always late is not silent. Twice in a row shows that it is. */
-    if (verdicts->newest > before->newest_row) {
-        after.notes[NOTE_LAST_LATENESS] = (int64)Min(age, 9e18);
-        after.notes[NOTE_LATENESS] =
-            Min(after.notes[NOTE_LAST_LATENESS], before->notes[NOTE_LAST_LATENESS]);
-    }
+    if (verdicts->learnt.size > 0)
+        note_learning(scan, verdicts, &after);
     after.judged_until = Max(verdicts->settled, MIN_TIMESTAMP);
     after.notes[NOTE_FINGERPRINT] = verdicts->fingerprint;
     after.notes[NOTE_SILENT_AT] =
@@ -164,7 +237,22 @@ Standing standing_after(const ScanJob *scan, const Standing *before, const Verdi
             ? verdicts->silent_at
             : time_after(after.newest_row,
                          greater(DAY_MICROSECONDS, OVERDUE_STEPS * after.spacing));
-    after.notes[NOTE_LOOK_AT] =
-        standing_is_overdue(scan, &after) ? time_after(now, BACK_OFF * age) : DT_NOBEGIN;
+    after.notes[NOTE_FOUND_SILENT] = DT_NOBEGIN;
+    if (!standing_is_overdue(scan, &after))
+        return after;
+    after.notes[NOTE_FOUND_SILENT] = scan->now;
+    for (int k = 0; k < verdicts->n_incidents; k++)
+        if (verdicts->incidents[k].kind == EVENT_SILENCE && verdicts->incidents[k].lasts)
+            after.notes[NOTE_SILENCE_TOLD] = verdicts->incidents[k].first.time;
     return after;
+}
+
+/* At multiples of a power of two, so that series of about one age are looked for together. */
+bool standing_is_looked_for(const ScanJob *scan, bool learns_cheaply, const Standing *standing,
+                            Timestamp last_run)
+{
+    double age = clamp((double)scan->now - (double)standing->newest_row, 8, 1e18);
+    int bits = ilogb(age * (learns_cheaply ? BACK_OFF : 1));
+
+    return scan->n_keys == 0 || scan->now >> bits != last_run >> bits;
 }

@@ -6,16 +6,23 @@
 
 #include "state/verdicts.h"
 
-/* The column "notes", format 1. Times and lengths are in microseconds. */
+/* A series that ends before it is this old, in microseconds, has died young. */
+#define YOUNG_LIFE DAY_MICROSECONDS
+
+/* The column "notes". Times and lengths are in microseconds. */
 enum Note {
     NOTE_SETTINGS,    /* a checksum of those that it was learnt with */
     NOTE_FINGERPRINT, /* of its open rows */
     NOTE_SILENT_AT,
-    NOTE_LOOK_AT,       /* when a silent series is next looked for */
-    NOTE_LAST_LATENESS, /* of its newest row, when that was found */
-    NOTE_LATENESS,      /* the lesser of the last two */
+    NOTE_FOUND_SILENT,  /* when it was last found silent; DT_NOBEGIN if it is not */
+    NOTE_LONGEST_DELAY, /* for which a row was due and not yet there */
+    NOTE_SECOND_DELAY,  /* the next longest, in another run */
     NOTE_LEARNT_UNTIL,
-    NOTE_FLAGS, /* since it was learnt */
+    NOTE_SURPRISES, /* since it was learnt */
+    NOTES_OF_0_2_0,
+    NOTE_LEARNT_FROM = NOTES_OF_0_2_0,
+    NOTE_SEEN,         /* the fingerprint of all rows after those in its ledger */
+    NOTE_SILENCE_TOLD, /* the start of the latest that was announced while it lasted */
     NOTES,
 };
 
@@ -39,14 +46,14 @@ typedef struct Standing {
     int64 id;               /* 0 for a series without a row */
     Timestamp judged_until; /* DT_NOBEGIN if no run has judged it */
     Timestamp newest_row;
-    Timestamp learn_again_at; /* by its own rows' times */
+    Timestamp learn_again_at; /* at the latest */
     double spacing;           /* in microseconds */
     int64 n_learnt;
     int64 notes[NOTES];
     bool has_failed;
 } Standing;
 
-/* The columns of the table or batch `alias`, for a select list. */
+/* The columns of the table or batch `alias`, for a select list. Without an alias they are null. */
 char *standing_list(const ScanJob *scan, const char *alias, bool is_table);
 
 /* Whatever is missing or makes no sense leads to learning the series again. */
@@ -57,14 +64,36 @@ void standing_to(const Standing *standing, Datum *values, bool *nulls);
 
 int64 standing_settings(const ScanJob *scan);
 
+static inline bool standing_is_silent(const Standing *standing)
+{
+    return standing->id != 0 && !standing->has_failed &&
+           !TIMESTAMP_IS_NOBEGIN(standing->notes[NOTE_FOUND_SILENT]);
+}
+
+/* The same as a condition on the series table. */
+char *standing_is_silent_sql(const ScanJob *scan);
+
+static inline double standing_lifetime(const Standing *standing)
+{
+    return standing->spacing * (double)standing->n_learnt;
+}
+
 /* Whether its own rows have stopped for long enough, at the run's end, to look for a silence. */
 bool standing_is_overdue(const ScanJob *scan, const Standing *standing);
 
-/*
- * Whether it should be learnt again, now that these verdicts are known. It may set a time for that.
+/* Whether this run asks for new rows of a silent series. */
+bool standing_is_looked_for(const ScanJob *scan, bool learns_cheaply, const Standing *standing,
+                            Timestamp last_run);
+
+/* A series that must be learnt again before this time is old enough to take its turn now. */
+Timestamp standing_turn_limit(const ScanJob *scan);
+
+/* Takes note of the rows after its watermark, which the run before, at `last_run`, did not all see.
  */
-bool standing_wants_learning(const ScanJob *scan, bool is_small, Standing *standing,
-                             const Verdicts *verdicts);
+void standing_see_rows(Standing *standing, const Series *rows, Timestamp last_run);
+
+/* Whether these verdicts call for learning it again now. It may set a time for that instead. */
+bool standing_wants_learning(bool learns_cheaply, Standing *standing, const Verdicts *verdicts);
 
 Standing standing_after(const ScanJob *scan, const Standing *before, const Verdicts *verdicts);
 

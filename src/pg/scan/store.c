@@ -4,11 +4,13 @@
 #include "utils/builtins.h"
 
 #include "pg/events.h"
+#include "pg/scan/clock.h"
+#include "pg/scan/store_events.h"
 #include "pg/state.h"
 
 /* Outliers this many steps apart are one incident, so its start can move by as much. */
 #define SLACK_STEPS 3.5
-#define REACH_COLUMNS 3
+#define REACH_COLUMNS 5
 
 Findings findings_create(const ScanJob *scan)
 {
@@ -18,15 +20,18 @@ Findings findings_create(const ScanJob *scan)
         {"lower_bound", FLOAT8OID}, {"upper_bound", FLOAT8OID},   {"revises", BOOLOID},
     };
     static const Column incidents[] = {
-        {"number", INT8OID},        {"kind", TEXTOID},         {"started", CLOCK_OID},
-        {"ended", CLOCK_OID},       {"value", FLOAT8OID},      {"expected", FLOAT8OID},
-        {"change", FLOAT8OID},      {"severity", FLOAT8OID},   {"meets_from", CLOCK_OID},
-        {"meets_until", CLOCK_OID}, {"may_be_added", BOOLOID}, {"is_news", BOOLOID},
+        {"number", INT8OID},         {"kind", TEXTOID},         {"started", CLOCK_OID},
+        {"ended", CLOCK_OID},        {"value", FLOAT8OID},      {"expected", FLOAT8OID},
+        {"change", FLOAT8OID},       {"severity", FLOAT8OID},   {"meets_from", CLOCK_OID},
+        {"meets_until", CLOCK_OID},  {"may_be_added", BOOLOID}, {"is_news", BOOLOID},
+        {"is_young_death", BOOLOID},
     };
     Column judged[STANDING_COLUMNS + REACH_COLUMNS] = {
         [STANDING_COLUMNS] = {"revises_after", CLOCK_OID},
         {"seen_until", CLOCK_OID},
-        {"last_shift", CLOCK_OID}};
+        {"last_shift", CLOCK_OID},
+        {"changed_from", CLOCK_OID},
+        {"changed_until", CLOCK_OID}};
 
     memcpy(judged, standing_columns, sizeof(standing_columns));
     return (Findings){scan,
@@ -35,7 +40,8 @@ Findings findings_create(const ScanJob *scan)
                       BATCH_CREATE(scan, "incidents", incidents),
                       DT_NOEND,
                       DT_NOEND,
-                      DT_NOEND};
+                      DT_NOEND,
+                      false};
 }
 
 static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *flag)
@@ -50,7 +56,8 @@ static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *f
         Float8GetDatum(point->score),
         Float8GetDatum(point->lower_bound),
         Float8GetDatum(point->upper_bound),
-        BoolGetDatum(flag->time > reach.revises_after),
+        BoolGetDatum(flag->time > reach.revises_after ||
+                     reach_has_changed(&reach, flag->time, flag->time)),
     };
     bool nulls[lengthof(values)] = {[2] = isnan(point->smoothed),
                                     [5] = isnan(point->score),
@@ -61,15 +68,20 @@ static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *f
     findings->earliest_flag = Min(findings->earliest_flag, flag->time);
 }
 
-static void add_incident(Findings *findings, Fields keys, Reach reach, double spacing,
+static void add_incident(Findings *findings, Fields keys, Reach reach, const Standing *standing,
                          const Incident *incident)
 {
     bool is_flagged = incident->kind <= EVENT_SHIFT;
     bool is_an_instant = incident->kind == EVENT_SHIFT || incident->kind == EVENT_SILENCE;
-    double slack = is_flagged ? SLACK_STEPS * spacing : 0;
+    double slack = is_flagged ? SLACK_STEPS * standing->spacing : 0;
     double change = incident_change(incident);
     Timestamp started = incident->first.time;
     Timestamp latest = is_flagged ? started : incident->lasts ? DT_NOEND : incident->last.time;
+    bool is_silence = incident->kind == EVENT_SILENCE;
+    bool has_changed = reach_has_changed(&reach, started, Min(latest, incident->last.time));
+    bool was_told =
+        is_silence && (has_changed ? started == reach.silence_told : started <= reach.silence_told);
+    bool is_young_death = is_silence && incident->lasts && standing_lifetime(standing) < YOUNG_LIFE;
     Datum values[] = {
         Int64GetDatum(batch_count(findings->incidents)),
         CStringGetTextDatum(event_names[incident->kind]),
@@ -81,14 +93,45 @@ static void add_incident(Findings *findings, Fields keys, Reach reach, double sp
         Float8GetDatum(incident_severity(incident)),
         TimestampGetDatum(time_before(started, slack)),
         TimestampGetDatum(time_after(is_an_instant ? started : incident->last.time, slack)),
-        BoolGetDatum(latest > reach.adds_after),
+        BoolGetDatum(!was_told && (latest > reach.adds_after || has_changed)),
         BoolGetDatum((is_flagged ? started : latest) > reach.announces_after),
+        BoolGetDatum(is_young_death),
     };
     bool nulls[lengthof(values)] = {
         [3] = incident->lasts, isnan(incident->value), isnan(incident->expected), isnan(change)};
 
     batch_add(findings->incidents, keys, values, nulls);
+    findings->has_young_death |= is_young_death && !was_told;
     findings->earliest_incident = Min(findings->earliest_incident, time_before(started, slack));
+}
+
+/* Its rows may only be late, or the clock may have skipped them. */
+static bool is_no_silence(const ScanJob *scan, const Standing *standing, const Incident *incident)
+{
+    return incident->kind == EVENT_SILENCE &&
+           ((incident->lasts && !standing_is_overdue(scan, standing)) ||
+            incident->excess *
+                    clock_share_elapsed(scan, incident->first.time, incident->last.time) <=
+                1);
+}
+
+static bool is_gap(const Incident *incident)
+{
+    return incident->kind == EVENT_SILENCE && !incident->lasts;
+}
+
+/* Gaps with only a row between them are one silence. */
+static Incident next_incident(const Verdicts *verdicts, int *k)
+{
+    Incident incident = verdicts->incidents[(*k)++];
+
+    for (; *k < verdicts->n_incidents && is_gap(&incident) && is_gap(&verdicts->incidents[*k]) &&
+           verdicts->incidents[*k].first.n == incident.last.n;
+         ++*k) {
+        incident.last = verdicts->incidents[*k].last;
+        incident.excess = greater(incident.excess, verdicts->incidents[*k].excess);
+    }
+    return incident;
 }
 
 void findings_add(Findings *findings, Fields keys, const Standing *standing, Reach reach,
@@ -100,18 +143,18 @@ void findings_add(Findings *findings, Fields keys, const Standing *standing, Rea
     bool nulls[lengthof(values)] = {0};
 
     for (const Flag *flag = verdicts->flags; flag < verdicts->flags + verdicts->n_flags; flag++)
-        if (flag->time > reach.adds_after)
+        if (flag->time > reach.adds_after || reach_has_changed(&reach, flag->time, flag->time))
             add_flag(findings, keys, reach, flag);
-    for (const Incident *incident = verdicts->incidents;
-         incident < verdicts->incidents + verdicts->n_incidents; incident++) {
-        bool is_only_late = incident->kind == EVENT_SILENCE && incident->lasts &&
-                            !standing_is_overdue(findings->scan, standing);
+    for (int k = 0; k < verdicts->n_incidents;) {
+        Incident joined = next_incident(verdicts, &k);
+        const Incident *incident = &joined;
         /* Learning finds the whole history again, and what ended in it is final. */
         bool is_final = verdicts->learnt.size > 0 && !incident->lasts &&
-                        incident->last.time <= reach.adds_after;
+                        incident->last.time <= reach.adds_after &&
+                        !reach_has_changed(&reach, incident->first.time, incident->last.time);
 
-        if (!is_only_late && !is_final)
-            add_incident(findings, keys, reach, standing->spacing, incident);
+        if (!is_final && !is_no_silence(findings->scan, standing, incident))
+            add_incident(findings, keys, reach, standing, incident);
         if (incident->kind == EVENT_SHIFT && !is_final)
             last_shift = incident->first.time;
     }
@@ -126,10 +169,13 @@ void findings_add(Findings *findings, Fields keys, const Standing *standing, Rea
     values[STANDING_COLUMNS] = TimestampGetDatum(reach.revises_after);
     values[STANDING_COLUMNS + 1] = TimestampGetDatum(reach.seen_until);
     values[STANDING_COLUMNS + 2] = TimestampGetDatum(last_shift);
+    values[STANDING_COLUMNS + 3] = TimestampGetDatum(reach.changed.first);
+    values[STANDING_COLUMNS + 4] = TimestampGetDatum(reach.changed.last);
     nulls[STANDING_COLUMNS] = has_failed;
     batch_add(findings->judged, keys, values, nulls);
     if (!has_failed)
-        findings->earliest_revised = Min(findings->earliest_revised, reach.revises_after);
+        findings->earliest_revised =
+            Min(findings->earliest_revised, Min(reach.revises_after, reach.changed.first));
 }
 
 #define VERDICTS(alias)                                                                            \
@@ -150,13 +196,13 @@ static void store_flags(const Findings *findings, ScanRun *run)
                                             "s.{time} {>=} $1 AND s.{time} {=} d.{time})");
 
     scan_execute(
-        scan_sql(
-            scan,
-            "DELETE FROM {destination} d USING judged j WHERE {= d j} AND " IS_IN_SPAN
-            " AND d.{time} {>} j.revises_after AND NOT EXISTS (SELECT FROM flags f WHERE " IS_PAIRED
-            ")%s",
-            scan->hides_rows ? is_visible : ""),
-        &revised, NULL);
+        scan_sql(scan,
+                 "DELETE FROM {destination} d USING judged j WHERE {= d j} AND " IS_IN_SPAN
+                 " AND (d.{time} {>} j.revises_after OR (d.{time} {>=} j.changed_from AND d.{time} "
+                 "{<=} j.changed_until)) AND NOT EXISTS (SELECT FROM flags f WHERE " IS_PAIRED
+                 ")%s",
+                 scan->hides_rows ? is_visible : ""),
+        &revised);
     run->n_removed = (int64)SPI_processed;
     if (batch_count(findings->flags) == 0)
         return;
@@ -165,15 +211,14 @@ static void store_flags(const Findings *findings, ScanRun *run)
                                         " AND " IS_IN_SPAN
                                         " AND f.revises AND pg_catalog.record_ne(ROW(" VERDICTS(
                                             "d.") "), ROW(" NEW_VERDICTS "))"),
-                 &flagged, NULL);
-    scan_execute(scan_sql(scan,
-                          "INSERT INTO {destination} ({each @, }{time}, " VERDICTS(
-                              "") ", {.flagged_at}) "
-                                  "SELECT {each f.k#, }f.t, " NEW_VERDICTS
-                                  ", pg_catalog.now() FROM flags f "
-                                  "WHERE NOT EXISTS (SELECT FROM {destination} d WHERE " IS_PAIRED
-                                  " AND " IS_IN_SPAN ")"),
-                 &flagged, NULL);
+                 &flagged);
+    scan_execute(
+        scan_sql(scan, "INSERT INTO {destination} ({each @, }{time}, " VERDICTS(
+                           "") ", {.flagged_at}) "
+                               "SELECT {each f.k#, }f.t, " NEW_VERDICTS ", {ran_at} FROM flags f "
+                               "WHERE NOT EXISTS (SELECT FROM {destination} d WHERE " IS_PAIRED
+                               " AND " IS_IN_SPAN ")"),
+        &flagged);
     run->n_added = (int64)SPI_processed;
 }
 
@@ -191,15 +236,14 @@ static void store_series(const ScanJob *scan)
                           "UPDATE {series} s SET (" SMALL_COLUMNS ") = (" NEW_SMALL_COLUMNS "), "
                           "{.learnt} = coalesce(j.learnt, s.{.learnt}), "
                           "{.learnt_at} = CASE WHEN j.learnt IS NULL THEN s.{.learnt_at} ELSE "
-                          "pg_catalog.now() END "
+                          "{ran_at} END "
                           "FROM judged j WHERE s.{.series_id} {=} j.series_id"),
-                 NULL, NULL);
-    scan_execute(scan_sql(scan,
-                          "INSERT INTO {series} ({each @, }" SMALL_COLUMNS
-                          ", {.learnt}, {.learnt_at}) "
-                          "SELECT {each j.k#, }" NEW_SMALL_COLUMNS ", j.learnt, pg_catalog.now() "
-                          "FROM judged j WHERE j.series_id IS NULL"),
-                 NULL, NULL);
+                 NULL);
+    scan_execute(scan_sql(scan, "INSERT INTO {series} ({each @, }" SMALL_COLUMNS
+                                ", {.learnt}, {.learnt_at}) "
+                                "SELECT {each j.k#, }" NEW_SMALL_COLUMNS ", j.learnt, {ran_at} "
+                                "FROM judged j WHERE j.series_id IS NULL"),
+                 NULL);
 }
 
 void findings_store(Findings *findings, ScanRun *run)
@@ -211,10 +255,25 @@ void findings_store(Findings *findings, ScanRun *run)
     if (batch_count(findings->judged) > 0) {
         store_flags(findings, run);
         if (findings->scan->series) {
-            run->n_events = scan_store_events(findings);
             store_series(findings->scan);
+            run->n_events = store_events(
+                findings->scan, Min(findings->earliest_revised, findings->earliest_incident),
+                !findings->has_young_death || !series_commonly_die_young(findings->scan));
         }
     }
     for (size_t k = 0; k < lengthof(batches); k++)
         batch_free(batches[k]);
+}
+
+void store_forgetting(const ScanJob *scan, Batch *forgetting)
+{
+    Parameters now = scan_span(scan, scan->now, scan->now);
+
+    batch_publish(forgetting);
+    scan_execute(scan_sql(scan, "UPDATE {events} e SET {.ended} = $1 FROM forgetting f "
+                                "WHERE e.{.ended} IS NULL AND {= e f}"),
+                 &now);
+    scan_execute(scan_sql(scan, "DELETE FROM {series} s USING forgetting f "
+                                "WHERE s.{.series_id} {=} f.series_id"),
+                 NULL);
 }

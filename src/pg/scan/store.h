@@ -2,7 +2,7 @@
 #ifndef MIQPTW_PG_SCAN_STORE_H
 #define MIQPTW_PG_SCAN_STORE_H
 
-#include "pg/scan/standing.h"
+#include "pg/scan/reach.h"
 
 typedef struct Findings {
     const ScanJob *scan;
@@ -12,15 +12,8 @@ typedef struct Findings {
     Timestamp earliest_revised;
     Timestamp earliest_flag;
     Timestamp earliest_incident;
+    bool has_young_death;
 } Findings;
-
-/* Which of a series' verdicts count. */
-typedef struct Reach {
-    Timestamp revises_after;
-    Timestamp adds_after;      /* no later than that; in between, flags are only added */
-    Timestamp announces_after; /* events that began up to here are old news */
-    Timestamp seen_until;      /* by the run before, which left events open there */
-} Reach;
 
 Findings findings_create(const ScanJob *scan);
 
@@ -31,7 +24,7 @@ void findings_add(Findings *findings, Fields keys, const Standing *standing, Rea
 /* Sets the run's counts of flags and events, and frees the findings. */
 void findings_store(Findings *findings, ScanRun *run);
 
-/* store_events.c: returns the number of new ones. The batches are published. */
-int64 scan_store_events(const Findings *findings);
+/* Removes the series of the batch "forgetting", and ends their events. */
+void store_forgetting(const ScanJob *scan, Batch *forgetting);
 
 #endif

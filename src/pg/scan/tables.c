@@ -1,13 +1,14 @@
 /* Finding a scan's tables, making those that are missing, and logging its runs. */
 #include "pg/scan/schema.h"
 
+#include "access/xact.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_constraint.h"
 #include "catalog/pg_type.h"
 #include "common/hashfn.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
-#include "storage/lmgr.h"
+#include "nodes/makefuncs.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/inval.h"
@@ -22,6 +23,7 @@
 /* "esoc", as the first half of the advisory locks' keys. */
 #define LOCK_CLASS 0x65736f63
 #define HASH_DIGITS 8
+#define LONGEST_DELAY (30 * USECS_PER_MINUTE)
 
 typedef struct Table {
     const char *name;
@@ -76,12 +78,16 @@ static _Noreturn void refuse_table(const char *name, bool is_a_scans, const char
 static Table find_table(Place place, const char *suffix, const char *mark)
 {
     const char *name = *suffix ? with_suffix(place.name, suffix) : place.name;
+    /* It waits for a transaction that is dropping the table, and then looks again. */
+    Oid id =
+        OidIsValid(get_relname_relid(name, place.schema))
+            ? RangeVarGetRelid(makeRangeVar(get_namespace_name(place.schema), pstrdup(name), -1),
+                               AccessShareLock, true)
+            : InvalidOid;
     Table table = {name, quote_qualified_identifier(get_namespace_name_or_temp(place.schema), name),
-                   get_relname_relid(name, place.schema), false};
+                   id, false};
 
     if (OidIsValid(table.id)) {
-        LockRelationOid(table.id, AccessShareLock);
-
         char kind = get_rel_relkind(table.id);
 
         table.is_ours = (kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE) &&
@@ -97,16 +103,31 @@ static void require_ours(Table table)
                      "It was not created by this version of esoc_scan or an earlier one.");
 }
 
-/* `described` gets what that run scanned, or NULL. */
-static ScanRun last_run(const ScanJob *scan, const char **described)
+/* Runs in one transaction share now(), and events are told apart by their run's time. */
+static int64 delay_after(TimestampTz last_ran_at)
 {
-    scan_execute(scan_sql(scan, "SELECT run::bigint, scanned_until::{clock}, newest_row::{clock}, "
-                                "scan FROM {log} ORDER BY 1 DESC LIMIT 1"),
-                 NULL, NULL);
+    TimestampTz now = GetCurrentTransactionStartTimestamp();
+
+    return last_ran_at >= now && last_ran_at < now + LONGEST_DELAY ? last_ran_at + 1 - now : 0;
+}
+
+/* `described` gets what that run scanned, or NULL. */
+static ScanRun last_run(ScanJob *scan, const char **described)
+{
+    scan_execute(
+        scan_sql(scan,
+                 "SELECT run::bigint, scanned_until::{clock}, newest_row::{clock}, "
+                 "ran_at::timestamp with time zone, scan, %s FROM {log} ORDER BY 1 DESC LIMIT 1",
+                 scan->log_has_notes ? "scan_notes[1], scan_notes[2], scan_notes[3]"
+                                     : "NULL, NULL, NULL"),
+        NULL);
     *described =
-        SPI_processed ? SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 4) : NULL;
-    return (ScanRun){scan_result(1, 0), scan_result(2, DT_NOBEGIN),
-                     .newest_row = scan_result(3, DT_NOBEGIN)};
+        SPI_processed ? SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 5) : NULL;
+    scan->delay = delay_after(scan_result(4, DT_NOBEGIN));
+    return (ScanRun){
+        scan_result(1, 0), scan_result(2, DT_NOBEGIN), .newest_row = scan_result(3, DT_NOBEGIN),
+        .has_notes = scan_result(6, -1) >= 0,
+        .notes = {scan_result(6, 0), scan_result(7, DT_NOBEGIN), scan_result(8, DT_NOBEGIN)}};
 }
 
 /* An administrator's run makes the missing tables even of a role that may not. */
@@ -186,7 +207,7 @@ static void create_table(const ScanJob *scan, Place place, Table table, bool has
         audience_follow_row_security(scan, table.id, true);
     if (GetUserId() != scan->writer)
         scan_execute(psprintf("ALTER TABLE %s OWNER TO %s", table.quoted, role_name(scan->writer)),
-                     NULL, NULL);
+                     NULL);
     role_leave(writer);
     require_safe_to_write(scan, table);
 }
@@ -222,7 +243,7 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
         if (OidIsValid(both[k].id) && !OidIsValid(destination.id)) {
             scan_execute(
                 psprintf(is_the_same_scan ? "DELETE FROM %s" : "DROP TABLE %s", both[k].quoted),
-                NULL, NULL);
+                NULL);
             both[k].id = is_the_same_scan ? both[k].id : InvalidOid;
         }
         if (OidIsValid(both[k].id))
@@ -287,6 +308,7 @@ ScanRun scan_open_tables(ScanJob *scan, Place place)
         open_table(scan, log, false);
     else
         create_table(scan, place, log, false, schema_create_log);
+    scan->log_has_notes = schema_extend_log(scan, get_relname_relid(log.name, place.schema));
 
     ScanRun last = last_run(scan, &described);
     bool is_the_same = described && strcmp(described, scan->description) == 0;
@@ -316,13 +338,20 @@ void scan_log_run(const ScanJob *scan, const ScanRun *run)
     scan_execute(
         scan_sql(scan,
                  "INSERT INTO {log} (ran_at, scan, options, scanned_until, newest_row, run, "
-                 "n_series, n_rows, n_added, n_removed) "
-                 "VALUES (pg_catalog.now(), $4, $3, $1, %s, %s) ON CONFLICT DO NOTHING",
+                 "n_series, n_rows, n_added, n_removed%s) "
+                 "VALUES ({ran_at}, $4, $3, $1, %s, %s%s) ON CONFLICT DO NOTHING",
+                 scan->log_has_notes ? ", rows_read, scan_notes" : "",
                  TIMESTAMP_IS_NOBEGIN(run->newest_row) ? "NULL" : "$2",
                  psprintf(INT64_FORMAT ", " INT64_FORMAT ", " INT64_FORMAT ", " INT64_FORMAT
                                        ", " INT64_FORMAT,
-                          run->number, run->n_series, run->n_rows, run->n_added, run->n_removed)),
-        &parameters, NULL);
+                          run->number, run->n_series, run->n_rows, run->n_added, run->n_removed),
+                 scan->log_has_notes
+                     ? psprintf(", " INT64_FORMAT ", '{" INT64_FORMAT ", " INT64_FORMAT
+                                ", " INT64_FORMAT "}'",
+                                run->n_read, run->notes[RUN_N_SERIES], run->notes[RUN_FORGOTTEN],
+                                run->notes[RUN_WARNED_AT])
+                     : ""),
+        &parameters);
     if (SPI_processed == 0)
         ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
                 errmsg("cannot see the last run in %s", scan->log),

@@ -1,0 +1,204 @@
+#include "pg/scan/plan.h"
+
+#include "catalog/pg_type.h"
+
+#include "pg/scan/clock.h"
+#include "pg/scan/read.h"
+#include "pg/scan/survey.h"
+
+/* The series take turns to be learnt at a rate that serves them all in this time. */
+#define ROUND_OF_TURNS (18 * HOUR_MICROSECONDS)
+#define ROWS_FOR_A_SPACING 3
+/* A silent series is remembered for so many of the fleet's steps at least. */
+#define STEPS_REMEMBERED 10
+#define ALL_ROWS (-1)
+
+typedef struct Planner {
+    const ScanJob *scan;
+    const Overview *overview;
+    const ScanRun *last;
+    int64 settings;
+    int64 n_turns; /* that are left */
+    bool learns_all;
+    ScanPlan plan;
+} Planner;
+
+/* What the survey saw of one series. */
+typedef struct Sighted {
+    int64 n_rows;
+    Timestamp oldest;
+    Timestamp newest;
+} Sighted;
+
+static void add_learning(ScanPlan *plan, Fields keys, const Standing *standing, Timestamp first,
+                         int64 n_judged)
+{
+    Datum values[STANDING_COLUMNS + 2] = {TimestampGetDatum(first),
+                                          [1 + STANDING_COLUMNS] = Int64GetDatum(n_judged)};
+    bool nulls[lengthof(values)] = {
+        [1 + STANDING_LAST_ERROR] = true, true, true, n_judged == ALL_ROWS};
+
+    standing_to(standing, values + 1, nulls + 1);
+    batch_add(plan->learning, keys, values, nulls);
+}
+
+void plan_learning(const ScanJob *scan, const Overview *overview, ScanPlan *plan, Fields keys,
+                   const Standing *standing, int64 n_judged)
+{
+    double history =
+        history_for(scan, standing->spacing > 0 ? standing->spacing : overview->spacing);
+
+    add_learning(plan, keys, standing, time_before(standing->judged_until, history), n_judged);
+}
+
+/* One that was backfilled is judged whole, where that is cheap. */
+static void plan_unknown(Planner *planner, Fields keys, const Standing *standing, Sighted sighted)
+{
+    const ScanJob *scan = planner->scan;
+    const Overview *overview = planner->overview;
+
+    if (!scan->follows_the_log) {
+        double history = overview->learns_cheaply ? INFINITY : history_for(scan, overview->spacing);
+
+        add_learning(&planner->plan, keys, standing,
+                     time_before(Min(sighted.oldest, scan->now), history), ALL_ROWS);
+        return;
+    }
+
+    double spacing =
+        sighted.n_rows >= ROWS_FOR_A_SPACING
+            ? time_between(sighted.oldest, sighted.newest) / (double)(sighted.n_rows - 1)
+            : 0;
+
+    add_learning(&planner->plan, keys, standing,
+                 time_before(overview->log_watermark, history_for(scan, spacing)), sighted.n_rows);
+}
+
+/* It is remembered for as long as it had lived, by the clock of the other series' rows. */
+static bool is_forgotten(const Planner *planner, const Standing *standing)
+{
+    const ScanJob *scan = planner->scan;
+    double history = history_for(scan, greater(standing->spacing, planner->overview->spacing));
+    double by_life = greater(standing_lifetime(standing),
+                             greater(YOUNG_LIFE, STEPS_REMEMBERED * planner->overview->spacing));
+
+    return standing->newest_row <
+           time_before(Min(planner->last->newest_row, scan->now),
+                       scan->log_has_notes ? lesser(history, by_life) : history);
+}
+
+static bool is_due(Planner *planner, const Standing *standing)
+{
+    const ScanJob *scan = planner->scan;
+
+    if (!planner->learns_all && standing->notes[NOTE_SETTINGS] == planner->settings &&
+        standing->learn_again_at > scan->now &&
+        !(planner->n_turns > 0 && !standing_is_silent(standing) &&
+          standing->learn_again_at < standing_turn_limit(scan)))
+        return false;
+    planner->n_turns -= !standing_is_silent(standing);
+    return true;
+}
+
+/* `row` has the keys, the standing, and what was sighted. */
+static void plan_series(void *context, Fields row)
+{
+    Planner *planner = context;
+    const ScanJob *scan = planner->scan;
+    ScanPlan *plan = &planner->plan;
+    Fields fields = fields_after(row, scan->n_keys);
+    Fields survey = fields_after(fields, STANDING_COLUMNS);
+    Standing standing = standing_from(fields);
+    Sighted sighted = survey.nulls[1] ? (Sighted){0, DT_NOEND, DT_NOBEGIN}
+                                      : (Sighted){DatumGetInt64(survey.values[0]),
+                                                  DatumGetTimestamp(survey.values[1]),
+                                                  DatumGetTimestamp(survey.values[2])};
+    bool is_judged = !standing.has_failed && !TIMESTAMP_IS_NOBEGIN(standing.judged_until);
+    bool is_quiet =
+        (!is_judged || standing_is_silent(&standing)) && sighted.newest <= standing.newest_row;
+
+    plan->n_surveyed += sighted.n_rows;
+    if (scan->until < standing.newest_row && standing.newest_row <= scan->present)
+        return;
+    if (standing.id != 0 && is_quiet && is_forgotten(planner, &standing)) {
+        batch_add(plan->forgetting, row, (Datum[]){Int64GetDatum(standing.id)}, NULL);
+        plan->forgotten = Max(plan->forgotten, standing.newest_row);
+    } else if (!is_judged) {
+        /* One that has failed is tried again when it has more rows, or other options. */
+        if (standing.id == 0
+                ? sighted.n_rows > 0
+                : !standing.has_failed || standing.notes[NOTE_SETTINGS] != planner->settings ||
+                      sighted.newest >= standing.learn_again_at)
+            plan_unknown(planner, row, &standing, sighted);
+    } else if (!is_quiet || planner->overview->is_tiny) {
+        batch_add(plan->going_on, row,
+                  (Datum[]){TimestampGetDatum(time_after(standing.judged_until, 1)),
+                            Int64GetDatum(standing.id), BoolGetDatum(is_due(planner, &standing))},
+                  NULL);
+    } else if (is_due(planner, &standing)) {
+        plan_learning(scan, planner->overview, plan, row, &standing,
+                      standing.notes[NOTE_SETTINGS] == planner->settings ? 0 : ALL_ROWS);
+    }
+}
+
+/* Spreads the daily learning over the day's runs, where series can be read one by one. */
+static int64 turns_in_run(const ScanJob *scan, const Overview *overview, const ScanRun *last)
+{
+    double rate = (double)overview->n_waiting / ROUND_OF_TURNS;
+
+    return scan->has_key_index && last->scanned_until < scan->now
+               ? (int64)lesser(floor(rate * (double)scan->now) -
+                                   floor(rate * (double)last->scanned_until),
+                               (double)overview->n_series)
+               : 0;
+}
+
+static ScanPlan plan_create(const ScanJob *scan, const Overview *overview)
+{
+    static const Column going_on[] = {
+        {"first", CLOCK_OID}, {"series_id", INT8OID}, {"is_due", BOOLOID}};
+    static const Column forgetting[] = {{"series_id", INT8OID}};
+    Column learning[STANDING_COLUMNS + 2] = {{"first", CLOCK_OID},
+                                             [1 + STANDING_COLUMNS] = {"n_judged", INT8OID}};
+
+    memcpy(learning + 1, standing_columns, sizeof(standing_columns));
+    return (ScanPlan){BATCH_CREATE(scan, "going_on", going_on),
+                      BATCH_CREATE(scan, "learning", learning),
+                      BATCH_CREATE(scan, "forgetting", forgetting), overview->forgotten, 0};
+}
+
+ScanPlan plan_run(const ScanJob *scan, const Overview *overview, const ScanRun *last, int64 *n_read)
+{
+    Planner planner = {scan,
+                       overview,
+                       last,
+                       standing_settings(scan),
+                       turns_in_run(scan, overview, last),
+                       clock_has_repeated(scan, last->scanned_until),
+                       plan_create(scan, overview)};
+
+    if (overview->is_first)
+        return planner.plan;
+
+    Selection selection = survey_selection(scan, overview, last);
+    Batch *surveyed = scan_survey(&selection, n_read);
+    const char *sighted = scan_sql(scan, "v.n_rows, v.oldest::{clock}, v.newest::{clock}");
+
+    for_each_row(scan->series
+                     ? scan_sql(scan,
+                                "SELECT {each coalesce(s.@, v.k#), }%s, %s FROM {series} s "
+                                "FULL JOIN surveyed v ON {= s v} ORDER BY s.{.learn_again_at}",
+                                standing_list(scan, "s", true), sighted)
+                     : scan_sql(scan, "SELECT {each k#, }%s, %s FROM surveyed v",
+                                standing_list(scan, NULL, false), sighted),
+                 NULL, plan_series, &planner);
+    batch_free(surveyed);
+    return planner.plan;
+}
+
+void plan_free(ScanPlan *plan)
+{
+    batch_free(plan->going_on);
+    batch_free(plan->learning);
+    batch_free(plan->forgetting);
+}
