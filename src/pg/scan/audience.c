@@ -43,7 +43,7 @@ typedef struct Reading {
     List *views;    /* above this point; a view can be made to contain itself */
 } Reading;
 
-static bool misses_rows(Oid relation, Reading reading);
+static bool misses_rows(Oid id, Reading reading);
 
 static bool asks_who_reads(const Node *node)
 {
