@@ -38,9 +38,6 @@ CREATE INDEX ON week (ts);
 CREATE INDEX ON week (host, ts);
 VACUUM (FREEZE, ANALYZE) week;
 SELECT best_ms(1, scan('week', 10079)) AS first \gset
-\connect
-SELECT pg_sleep(1) \gset
-SELECT temp_bytes AS at_start FROM pg_stat_database WHERE datname = current_database() \gset
 SELECT (best_ms(1, 'SELECT count(flags) FROM (SELECT esoc_flags(ts, cpu ORDER BY ts) AS flags FROM week GROUP BY host) f'))[1] AS afresh \gset
 \connect
 SELECT pg_sleep(1) \gset
@@ -51,8 +48,8 @@ SELECT (best_ms(5, scan('week', 11519)))[1] AS idle \gset
 SELECT pg_sleep(1) \gset
 SELECT :afresh AS "afresh, ms", round(avg(ms)) AS "mean run, ms", round(:afresh / avg(ms), 1) AS ratio, round(max(ms) / percentile_disc(0.5) WITHIN GROUP (ORDER BY ms), 2) AS "longest over median",
        :idle AS "no new rows, ms",
-       (SELECT round(100.0 * (temp_bytes - :after_afresh) / 288 / (:after_afresh - :at_start), 2)
-        FROM pg_stat_database WHERE datname = current_database()) AS "temporary files, %"
+       (SELECT round((temp_bytes - :after_afresh) / 288 / 1024.0)
+        FROM pg_stat_database WHERE datname = current_database()) AS "temporary files a run, kB"
 FROM runs;
 DROP TABLE week;
 
