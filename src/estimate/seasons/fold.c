@@ -312,12 +312,15 @@ static void fill_cells(Host *host, const double *y, int n, Fold *fold)
     }
 }
 
+/* Swings of a fixed size must still be unlearnt when the level stays at zero. */
 static bool may_collapse(const Fold *fold, int p)
 {
     const double *levels = fold->levels + p;
     double lowest = lesser(fabs(levels[1]), lesser(fabs(levels[0]), fabs(levels[2])));
 
-    return fold->has_level && lowest < fold->least_unit;
+    return fold->has_level && lowest < fold->least_unit &&
+           (fold->style.multiplicative ||
+            median_around(fold->levels, fold->layout->n_periods + 2, p + 1) > fold->least_unit);
 }
 
 /* Where the level has collapsed, as in an outage, the cells say nothing of the season's shape. */
