@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from .labelled import Series, f1
 
-N_SETTINGS = 300
+N_SETTINGS = 60
 # MOST_CONSTANTS in test/bench/refit.c.
 N_FACTORS = 20
 # Each constant is drawn from within this factor of its value.
