@@ -6,31 +6,13 @@
 
 #include "core/numbers.h"
 #include "core/order.h"
+#include "estimate/seasons/peers.h"
 
 #define PERIODS_PER_STRETCH 32
-#define PEERS 20
 #define NOISE_SAMPLE 1024
 /* In deviations of one row's noise. */
 #define LEAST_EDGE 5
-/* In upper quartiles of the peers' distances from their median: seven normal deviations. */
-#define ORDINARY 6
-/* A job that stays away in more than this share of the periods is not missed. */
-#define MOST_ABSENT 0.2
-#define MOVE_SAMPLE 127
 #define NORMAL_QUARTILE 0.6745
-/* This share of the peers must have a peak within this factor of their median. */
-#define MAJORITY 0.6
-#define ALIKE 2
-
-/* Of one pass, before the baseline follows it. */
-typedef struct Measure {
-    double lowest; /* excess */
-    double highest;
-    double step;
-    Window active; /* the bins around those with half of its peak, from the window's first */
-    int n_active;  /* rows */
-    bool at_weekend;
-} Measure;
 
 /* Some periods of a series, and the passes that begin in them. */
 typedef struct Stretch {
@@ -104,11 +86,6 @@ static Windows windows_in(Host *host, const Readings *readings, const Cycle *cyc
     return windows;
 }
 
-static double peak_of(const Measure *measure)
-{
-    return greater(measure->highest, -measure->lowest);
-}
-
 static Measure measure_pass(Host *host, const Track *track, Pass pass)
 {
     double before = track_level_before(host, track, pass.first);
@@ -172,11 +149,6 @@ static void measure_stretch(Host *host, const Track *track, int first, int end, 
         stretch->measures[k] = measure_pass(host, track, stretch->passes[k]);
 }
 
-typedef struct Peers {
-    int count;
-    const Measure *list[PEERS];
-} Peers;
-
 /* Of the pass at `own`, which may be the one after the last. */
 static Peers peers_of(Host *host, const Stretch *stretch, int job, int own)
 {
@@ -192,116 +164,12 @@ static Peers peers_of(Host *host, const Stretch *stretch, int job, int own)
     return peers;
 }
 
-typedef struct Range {
-    double median;
-    double reach; /* of what is ordinary, to either side */
-} Range;
-
-/* It spoils values[count]. */
-static Range range_of(Host *host, double *values, int count)
+/* As the pass at `own` should be, or the one after the last. */
+static PeriodicJob job_in(Host *host, const Stretch *stretch, int job, int own)
 {
-    double median = select_median(host, values, count);
+    Peers peers = peers_of(host, stretch, job, own);
 
-    for (int k = 0; k < count; k++)
-        values[k] = fabs(values[k] - median);
-
-    double reach = ORDINARY * select_rank(host, values, count, 3 * (count - 1) / 4);
-
-    return (Range){median, reach};
-}
-
-/* A job that often stays away on this kind of day is not missed. */
-static double least_peak(const Peers *peers, bool at_weekend, double least)
-{
-    int count = 0;
-    int n_missed = 0;
-
-    for (int k = 0; k < peers->count; k++) {
-        count += peers->list[k]->at_weekend == at_weekend;
-        n_missed += peers->list[k]->at_weekend == at_weekend && peak_of(peers->list[k]) < least;
-    }
-    return count >= FEWEST_RECURRENCES && n_missed <= MOST_ABSENT * count ? least : 0;
-}
-
-/* The bins in which all of these ran, less as many as their starts and ends vary. */
-static Window certain_bins(const Peers *peers)
-{
-    int starts[2] = {INT32_MAX, 0};
-    int ends[2] = {INT32_MAX, 0};
-
-    for (int k = 0; k < peers->count; k++) {
-        Window active = peers->list[k]->active;
-
-        if (peers->list[k]->n_active < active.n_bins)
-            return (Window){0, 0};
-        starts[0] = lesser_int(starts[0], active.first);
-        starts[1] = greater_int(starts[1], active.first);
-        ends[0] = lesser_int(ends[0], active.first + active.n_bins);
-        ends[1] = greater_int(ends[1], active.first + active.n_bins);
-    }
-
-    int first = 2 * starts[1] - starts[0];
-    int end = 2 * ends[0] - ends[1];
-
-    return first < end ? (Window){first, end - first} : (Window){0, 0};
-}
-
-/* The peers with a peak of about the usual size, if they are most, and it is clear of the noise. */
-static Peers alike_among(Host *host, const Peers *peers, double noise)
-{
-    double peaks[PEERS];
-    Peers alike = {0};
-
-    for (int k = 0; k < peers->count; k++)
-        peaks[k] = peak_of(peers->list[k]);
-
-    double usual = peers->count > 0 ? select_median(host, peaks, peers->count) : 0;
-
-    for (int k = 0; usual > ALIKE * noise && k < peers->count; k++)
-        if (peak_of(peers->list[k]) > usual / ALIKE && peak_of(peers->list[k]) < usual * ALIKE)
-            alike.list[alike.count++] = peers->list[k];
-    return alike.count >= greater(FEWEST_RECURRENCES, MAJORITY * peers->count) ? alike : (Peers){0};
-}
-
-/* Fills in a job that has only its window and noise. The peak stays 0 if there is none. */
-static PeriodicJob job_of(Host *host, const Peers *peers, const PeriodicJob *found)
-{
-    Peers alike = alike_among(host, peers, found->noise);
-    int count = alike.count;
-    double peaks[PEERS], highs[PEERS], lows[PEERS], steps[PEERS], firsts[PEERS], lengths[PEERS];
-
-    if (count == 0)
-        return *found;
-    for (int k = 0; k < count; k++) {
-        peaks[k] = peak_of(alike.list[k]);
-        highs[k] = alike.list[k]->highest;
-        lows[k] = -alike.list[k]->lowest;
-        steps[k] = alike.list[k]->step;
-        firsts[k] = alike.list[k]->active.first;
-        lengths[k] = alike.list[k]->active.n_bins;
-    }
-
-    Range peak = range_of(host, peaks, count);
-    Range high = range_of(host, highs, count);
-    Range low = range_of(host, lows, count);
-    Range step = range_of(host, steps, count);
-    double largest_step = fabs(step.median) + step.reach;
-    double least = clamp(peak.median - peak.reach, JOB_TRACE * peak.median, peak.median / ALIKE);
-    int first = (int)select_median(host, firsts, count);
-    int length = (int)select_median(host, lengths, count);
-
-    return (PeriodicJob){
-        .window = found->window,
-        .noise = found->noise,
-        .lowest = -low.median - low.reach,
-        .highest = high.median + high.reach,
-        /* Steps that the noise could make are left to the level. */
-        .largest_step = 2 * largest_step > ORDINARY * found->noise ? largest_step : 0,
-        .peak = copysign(peak.median, high.median - low.median),
-        .least_peak = {least_peak(peers, false, least), least_peak(peers, true, least)},
-        .usual = {first, lesser_int(length, found->window.n_bins - first)},
-        .certain = certain_bins(&alike),
-    };
+    return job_of(host, &peers, &stretch->schedule.jobs[job]);
 }
 
 /* A job whose time varies will come a little outside the times seen so far. */
@@ -315,8 +183,7 @@ static bool widen_windows(Host *host, const Stretch *stretch, int n_bins, Schedu
         Window window = found->jobs[k].window;
         Window before = found->jobs[(k + found->count - 1) % found->count].window;
         Window after = found->jobs[(k + 1) % found->count].window;
-        Peers peers = peers_of(host, stretch, k, stretch->count);
-        PeriodicJob job = job_of(host, &peers, &found->jobs[k]);
+        PeriodicJob job = job_in(host, stretch, k, stretch->count);
         int margin = job.peak != 0 ? (window.n_bins - job.usual.n_bins + 2) / 3 : 0;
         int early = lesser_int(
             margin, (int)floor_mod(window.first - before.first - before.n_bins, n_bins) / 2);
@@ -337,8 +204,8 @@ static double deviation_over(Host *host, const Moves *moves, int lag, int first,
     const Readings *readings = moves->readings;
     int from = (int)((int64_t)first * readings->n_rows / readings->timeline.n);
     int n_moves = (int)((int64_t)end * readings->n_rows / readings->timeline.n) - lag - from;
-    int count = lesser_int(n_moves, MOVE_SAMPLE);
-    double sizes[MOVE_SAMPLE];
+    int count = lesser_int(n_moves, SIZE_SAMPLE);
+    double sizes[SIZE_SAMPLE];
 
     for (int k = 0; k < count; k++)
         sizes[k] = move_at(moves, from + spread_out(k, count, n_moves), lag);
@@ -439,14 +306,6 @@ static void bridge_seasons(Host *host, const Track *track, const Pass *pass, dou
         seasons[t] = bridge;
         host_work(host, 2);
     }
-}
-
-/* As the pass at `own` should be, or the one after the last. */
-static PeriodicJob job_in(Host *host, const Stretch *stretch, int job, int own)
-{
-    Peers peers = peers_of(host, stretch, job, own);
-
-    return job_of(host, &peers, &stretch->schedule.jobs[job]);
 }
 
 static Schedule schedule_after(Host *host, const Stretch *stretch)
