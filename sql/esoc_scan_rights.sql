@@ -37,7 +37,7 @@ DROP TABLE m_v_outliers;
 SELECT scan('m', 100);
 DROP TABLE m_v_outliers_runs, m_v_outliers_series;
 SELECT scan('m', 100);
-DROP TABLE m_v_outliers_events;
+DROP TABLE m_v_outliers_events, m_v_outliers_alerts;
 
 -- A superuser runs the owner's scan as the owner, and keeps its own session as it was.
 SET ROLE regress_owner;
@@ -61,7 +61,7 @@ SELECT DISTINCT tableowner, ran_as() FROM pg_tables WHERE tablename = 'm_v_outli
 GRANT CREATE ON SCHEMA rights TO PUBLIC;
 
 -- A role with mere grants on the tables can run the scan, once they carry none of the owner's code.
-GRANT ALL ON m, m_v_outliers, m_v_outliers_runs, m_v_outliers_series, m_v_outliers_events TO regress_other;
+GRANT ALL ON m, m_v_outliers, m_v_outliers_runs, m_v_outliers_series, m_v_outliers_events, m_v_outliers_alerts TO regress_other;
 CREATE FUNCTION try_as(who name, until int, source regclass DEFAULT 'm') RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     detail text;
@@ -150,7 +150,7 @@ SELECT source, count_of(source) AS rows, count_of(source || '_v_outliers') AS fl
 FROM unnest('{tenants,invoker,nested,filtered,definer}'::text[]) source;
 -- A role that sees a part of the source does not get the tables of the whole by making them first.
 RESET ROLE;
-DROP TABLE tenants_v_outliers, tenants_v_outliers_runs, tenants_v_outliers_series, tenants_v_outliers_events;
+DROP TABLE tenants_v_outliers, tenants_v_outliers_runs, tenants_v_outliers_series, tenants_v_outliers_events, tenants_v_outliers_alerts;
 SELECT try_as('regress_other', 200, 'tenants');
 \set VERBOSITY default
 SELECT scan('tenants', 200);

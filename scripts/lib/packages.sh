@@ -35,6 +35,15 @@ need_packages() {
         apt-get install -qq -y --no-install-recommends --no-upgrade "${missing[@]}" >/dev/null
 }
 
+# Puts a package's files into a folder, without installing it. The download is kept in build.
+unpack_package() {
+    if ! compgen -G "build/$1_*.deb" >/dev/null; then
+        refresh_package_lists
+        mkdir -p build && (cd build && apt-get download -qq "$1" >&2) || return
+    fi
+    dpkg-deb -x "$(compgen -G "build/$1_*.deb" | head -1)" "$2"
+}
+
 # Sets PG_CONFIG and pg_major: the caller's choice, else the newest server here, else the
 # distribution's.
 need_postgres() {

@@ -12,7 +12,7 @@ static bool is_wanted(const Incident *incident, Wanted wanted)
            !(incident->kind <= EVENT_RAMP && wanted.direction != 0 &&
              !(wanted.direction * change > 0)) &&
            !((incident->kind <= EVENT_RAMP || incident->kind == EVENT_SCATTER) &&
-             fabs(change) < wanted.min_change);
+             fabs(change) < fmax(wanted.min_change, wanted.min_ratio * fabs(incident->expected)));
 }
 
 static void take_larger(Incident *kept, const Incident *other)

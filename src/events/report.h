@@ -8,6 +8,7 @@ typedef struct Wanted {
     unsigned kinds; /* a bit for each EventKind */
     int direction;  /* the sign of the changes; 0 for both */
     double min_change;
+    double min_ratio;  /* of the change to what was expected */
     bool non_negative; /* as the readings are */
 } Wanted;
 

@@ -37,6 +37,24 @@ static double open_steps_between(Host *host, const SilenceHabits *habits, const 
     return time < end ? count * time_between(start, end) / time_between(start, time) : count;
 }
 
+/* Those at which a reading was to be expected. */
+static double due_steps_between(Host *host, const SilenceHabits *habits, const Calendar *calendar,
+                                Mark from, Mark to)
+{
+    const Skips *skips = &calendar->skips;
+    double steps = 0;
+
+    for (int k = skips_next(skips, from.time);
+         habits->step > 0 && k < skips->count && skips->list[k].first < to.time; k++) {
+        if (skips->list[k].first > from.time)
+            steps += open_steps_between(host, habits, calendar->zone, from,
+                                        (Mark){from.n, skips->list[k].first});
+        from.time = skips->list[k].end < to.time ? skips->list[k].end : to.time;
+        host_work(host, 4);
+    }
+    return steps + open_steps_between(host, habits, calendar->zone, from, to);
+}
+
 static void learn_times(Host *host, const Mark *marks, int count, const Zone *zone,
                         SilenceHabits *habits)
 {
@@ -57,7 +75,7 @@ static void learn_times(Host *host, const Mark *marks, int count, const Zone *zo
 }
 
 SilenceHabits silence_learn(Host *host, const Mark *marks, int count, bool has_times,
-                            const Zone *zone)
+                            const Calendar *calendar)
 {
     SilenceHabits habits = {.shortest = INFINITY};
     double longest[HABITUAL] = {0};
@@ -65,12 +83,12 @@ SilenceHabits silence_learn(Host *host, const Mark *marks, int count, bool has_t
     if (count < FEWEST_READINGS)
         return habits;
     if (has_times)
-        learn_times(host, marks, count, zone, &habits);
+        learn_times(host, marks, count, calendar->zone, &habits);
     for (int k = 1; k < count; k++) {
         double steps = steps_between(&habits, marks[k - 1], marks[k]);
 
         if (steps > greater(longest[HABITUAL - 1], 1 + STEP_JITTER)) {
-            steps = open_steps_between(host, &habits, zone, marks[k - 1], marks[k]);
+            steps = due_steps_between(host, &habits, calendar, marks[k - 1], marks[k]);
             for (int i = 0; i < HABITUAL; i++) {
                 double shorter = lesser(steps, longest[i]);
 
@@ -90,13 +108,18 @@ SilenceHabits silence_learn(Host *host, const Mark *marks, int count, bool has_t
     return habits;
 }
 
-void silence_report(const SilenceHabits *habits, const Zone *zone, Mark from, Mark to,
-                    double expected, bool lasts, Incidents *out)
+double silence_excess(Host *host, const SilenceHabits *habits, const Calendar *calendar, Mark from,
+                      Mark to)
 {
     if (from.n == 0 || to.time < from.time || !(steps_between(habits, from, to) > habits->shortest))
-        return;
+        return 0;
+    return due_steps_between(host, habits, calendar, from, to) / habits->shortest;
+}
 
-    double excess = open_steps_between(out->host, habits, zone, from, to) / habits->shortest;
+void silence_report(const SilenceHabits *habits, const Calendar *calendar, Mark from, Mark to,
+                    double expected, bool lasts, Incidents *out)
+{
+    double excess = silence_excess(out->host, habits, calendar, from, to);
 
     if (excess > 1)
         incidents_add(out, (Incident){from, to, NAN, expected, excess, EVENT_SILENCE, lasts});

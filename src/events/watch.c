@@ -33,7 +33,7 @@ Habits habits_of(Host *host, const Sightings *rows)
         blocks[count++] = ramp_block_of(&row);
     }
     flat_learn(&habits.flat, run);
-    habits.silence = silence_learn(host, marks, count, rows->has_times, rows->zone);
+    habits.silence = silence_learn(host, marks, count, rows->has_times, &rows->calendar);
     habits.ramp = ramp_learn(host, blocks, count);
     habits.soon = habits.silence.step > 0 ? (int)clamp(SOON_MICROSECONDS / habits.silence.step,
                                                        SOON_AT_LEAST, SOON_AT_MOST)
@@ -55,7 +55,7 @@ void watch_rows(Watch *watch, const Habits *habits, const Sightings *rows, int f
         watch->latest_row = row.mark;
         if (row.kind == ROW_MISSING)
             continue;
-        silence_report(&habits->silence, rows->zone, watch->latest, row.mark, watch->smoothed,
+        silence_report(&habits->silence, &rows->calendar, watch->latest, row.mark, watch->smoothed,
                        false, out);
 
         double jump = row.kind == ROW_SHIFT ? row.smoothed - row.baseline - watch->flags.level : 0;
@@ -74,7 +74,7 @@ void watch_rows(Watch *watch, const Habits *habits, const Sightings *rows, int f
     }
 }
 
-void watch_report(const Watch *watch, const Habits *habits, const Zone *zone, int64_t now,
+void watch_report(const Watch *watch, const Habits *habits, const Calendar *calendar, int64_t now,
                   Incidents *out)
 {
     Mark end = {watch->latest_row.n, now > watch->latest_row.time ? now : watch->latest_row.time};
@@ -83,5 +83,5 @@ void watch_report(const Watch *watch, const Habits *habits, const Zone *zone, in
     flat_report(&watch->flat, &habits->flat, watch->latest, true, out);
     ramp_report(&watch->ramp, watch->latest, out);
     scatter_report(&watch->scatter, watch->latest, out);
-    silence_report(&habits->silence, zone, watch->latest, end, watch->smoothed, true, out);
+    silence_report(&habits->silence, calendar, watch->latest, end, watch->smoothed, true, out);
 }

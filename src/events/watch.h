@@ -12,7 +12,7 @@
 typedef struct Sightings {
     int n;
     bool has_times;
-    const Zone *zone;
+    Calendar calendar;
     Sighting (*at)(const void *source, int t);
     const void *source;
 } Sightings;
@@ -44,7 +44,7 @@ void watch_rows(Watch *watch, const Habits *habits, const Sightings *rows, int f
                 Incidents *out);
 
 /* Adds the incidents that later rows may still change. Nothing more was read before `now`. */
-void watch_report(const Watch *watch, const Habits *habits, const Zone *zone, int64_t now,
+void watch_report(const Watch *watch, const Habits *habits, const Calendar *calendar, int64_t now,
                   Incidents *out);
 
 #endif

@@ -3,7 +3,8 @@
 #include "series/forecast.h"
 #include "pg/events.h"
 #include "pg/option.h"
-#include "pg/season_options.h"
+#include "pg/time_options.h"
+#include "pg/skip_option.h"
 
 /* The index of each word is its value in the enum; 0 stands for no choice. */
 static const char *const directions[] = {NULL, "both", "up", "down"};
@@ -97,7 +98,20 @@ static void read_lambda(const OptionSpec *spec, const JsonbValue *value, void *f
     options->row_lambda = lambdas;
 }
 
-#define FIELD(name) offsetof(EsocOptions, name)
+/* The dates of "skip" depend on the zone, which may come later in the object. */
+typedef struct GivenOptions {
+    EsocOptions options;
+    const OptionSpec *skip_spec;
+    JsonbValue skip;
+} GivenOptions;
+
+static void keep_skip(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    ((GivenOptions *)field)->skip_spec = spec;
+    ((GivenOptions *)field)->skip = *value;
+}
+
+#define FIELD(name) offsetof(GivenOptions, options.name)
 
 /* The upper limits keep every product in the solver within double precision. */
 static const OptionSpec specs[] = {
@@ -120,6 +134,10 @@ static const OptionSpec specs[] = {
     {"gaps", read_switch, .offset = FIELD(gaps)},
     {"direction", read_direction, .offset = FIELD(direction)},
     {"min_change", option_read_number, FIELD(min_change), {.low = 0, .high = INFINITY}},
+    {"min_ratio", option_read_number, FIELD(min_ratio), {.low = 0, .high = INFINITY}},
+    {"skip", keep_skip, .offset = 0},
+    {"alert_severity", option_read_number, FIELD(alert_severity), {.low = 0, .high = INFINITY}},
+    {"alert_after", option_read_length, .offset = FIELD(alert_after)},
     {"events", read_events, .offset = FIELD(events)},
     {"revise", option_read_number, FIELD(revise), {0, MOST_OPEN_ROWS, .whole = true}},
     {"horizon", option_read_number, FIELD(horizon), {1, ESOC_MAX_HORIZON, .whole = true}},
@@ -129,10 +147,12 @@ static const OptionSpec specs[] = {
 
 EsocOptions esoc_options_from_jsonb(Jsonb *document)
 {
-    EsocOptions options = esoc_no_options();
+    GivenOptions given = {.options = esoc_no_options()};
 
-    options_read(document, specs, lengthof(specs), &options);
-    return options;
+    options_read(document, specs, lengthof(specs), &given);
+    if (given.skip_spec)
+        given.options.skips = option_read_skips(given.skip_spec, &given.skip, &given.options.zone);
+    return given.options;
 }
 
 static void put_switch(JsonbParseState **state, const char *key, Switch setting)
@@ -182,6 +202,8 @@ Jsonb *esoc_options_to_jsonb(const EsocOptions *options)
     }
     put_lambda(&state, options);
     option_put_seasons(&state, "season", &options->seasons);
+    option_put_skips(&state, "skip", &options->skips);
+    option_put_length(&state, "alert_after", options->alert_after);
     if (options->zone.name)
         json_put_string(&state, "timezone", options->zone.name);
     if (options->multiplicative)

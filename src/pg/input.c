@@ -141,18 +141,20 @@ SortedInput input_sort(Host *host, const Input *input)
 
     sorted.order =
         series_sort(host, &(Series){input->n, input->values, input->times}, &sorted.series);
+    sorted.series = series_without(host, &sorted.series, &input->options.skips);
     return sorted;
 }
 
 GivenRow input_row(const SortedInput *sorted, int position)
 {
     const Series *series = &sorted->series;
-    uint8 oddities = sorted->input->oddities[sorted->order ? sorted->order[position] : position];
+    int row = sorted->order ? sorted->order[position] : position;
+    uint8 oddities = sorted->input->oddities[row];
 
     StaticAssertStmt(NO_TIME == DT_NOEND, "a row without a time must read as infinity");
     return (GivenRow){
         .time = !series->times || oddities & TIME_BEFORE_ALL ? DT_NOBEGIN : series->times[position],
-        .value = series->values[position],
+        .value = sorted->input->values[row],
         .time_is_null = !series->times || oddities & NULL_TIME,
         .value_is_null = oddities & NULL_VALUE,
     };

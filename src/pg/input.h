@@ -33,7 +33,7 @@ typedef struct Input {
     int64 for_scan[3]; /* the further arguments of esoc_scan_learn() */
 } Input;
 
-/* An input in order of time. */
+/* An input in order of time, with its skipped readings missing. */
 typedef struct SortedInput {
     const Input *input;
     Series series;

@@ -9,7 +9,7 @@
 
 #include "pg/events.h"
 #include "pg/points.h"
-#include "pg/season_options.h"
+#include "pg/time_options.h"
 
 enum { POINTS, REVISED, EVENTS, STATE, PROGRESS_COLUMNS };
 

@@ -12,7 +12,7 @@ static Sighting sighting_at(const void *pointer, int t)
     const SeriesProblem *problem = &fit->problem;
     const Variance *variance = &problem->variance;
     double scale = problem->scale;
-    double baseline = problem->baseline ? problem->baseline[t] : 0;
+    double baseline = problem_baseline_at(problem, t);
     double season = scale * (baseline - problem_drift_at(problem, t));
     double smoothed = unscaled_reading(problem, fit->smoothing.level[t] + baseline);
     double expected = unscaled_reading(problem, fit->smoothing.expected[t] + baseline);
@@ -54,7 +54,10 @@ Sightings sightings_of(Host *host, const EsocFit *fit)
         source->by_phase[t] = noise->variances[phase_of(noise->season, noise->count, when)];
         host_work(host, 4);
     }
-    return (Sightings){fit->n_fitted, fit->series.times != NULL, &fit->options.zone, sighting_at,
+    return (Sightings){fit->n_fitted,
+                       fit->series.times != NULL,
+                       {&fit->options.zone, fit->options.skips},
+                       sighting_at,
                        source};
 }
 
@@ -66,6 +69,7 @@ Wanted wanted_by(const EsocFit *fit)
         options->events.chosen ? options->events.kinds : ~0U,
         (options->direction == DIRECTION_UP) - (options->direction == DIRECTION_DOWN),
         given_or(options->min_change, 0),
+        given_or(options->min_ratio, 0),
         fit->problem.non_negative,
     };
 }
@@ -78,7 +82,7 @@ Incidents esoc_find_events(Host *host, const EsocFit *fit)
     Watch watch = {0};
 
     watch_rows(&watch, &habits, &rows, 0, rows.n, &incidents);
-    watch_report(&watch, &habits, rows.zone, INT64_MIN, &incidents);
+    watch_report(&watch, &habits, &rows.calendar, INT64_MIN, &incidents);
     incidents_tidy(&incidents, wanted_by(fit));
     host_free(host, (void *)rows.source);
     return incidents;

@@ -128,7 +128,7 @@ static EsocFit fit_for_outliers(Host *host, const Series *series, const EsocOpti
     /* The rules weigh a mild stretch themselves, and it is often the start of what comes next. */
     options.stretches = SWITCH_OFF;
     options.direction = DIRECTION_BOTH;
-    options.min_change = 0;
+    options.min_change = options.min_ratio = 0;
     return esoc_fit_series(host, series, &options);
 }
 

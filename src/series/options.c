@@ -18,6 +18,9 @@ EsocOptions esoc_no_options(void)
         .lambda = NAN,
         .shift_penalty = NAN,
         .min_change = NAN,
+        .min_ratio = NAN,
+        .alert_severity = NAN,
+        .alert_after = NAN,
         .revise = NAN,
         .horizon = NAN,
     };

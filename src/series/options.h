@@ -6,6 +6,7 @@
 #include <stdbool.h>
 
 #include "estimate/estimates.h"
+#include "estimate/time/skips.h"
 
 /* The limit of the option "revise". */
 #define MOST_OPEN_ROWS 1000000
@@ -56,6 +57,10 @@ typedef struct EsocOptions {
     Switch stretches;
     Direction direction;
     double min_change;
+    double min_ratio;
+    Skips skips; /* whose rows series_without() has made missing */
+    double alert_severity;
+    double alert_after; /* in microseconds */
     EventKinds events;
     double revise;
     double horizon;
@@ -90,6 +95,12 @@ EsocOptions esoc_with_defaults(const EsocOptions *given);
 static inline double given_or(double given, double otherwise)
 {
     return isnan(given) ? otherwise : given;
+}
+
+/* The least change that is reported where that value was expected. */
+static inline double least_change(const EsocOptions *options, double expected)
+{
+    return fmax(given_or(options->min_change, 0), options->min_ratio * fabs(expected));
 }
 
 #endif

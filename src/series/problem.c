@@ -59,6 +59,9 @@ void esoc_check_options(Host *host, const Series *series, const EsocOptions *opt
         host_fail(host, STATUS_INVALID_INPUT, "option \"mu2\" must be 0 with a slope",
                   "Leave \"mu2\" out, or set \"slope\" to false.", "The value given is %g.",
                   options->mu2);
+    if (options->skips.count > 0 && !series->times)
+        host_fail(host, STATUS_INVALID_INPUT, "option \"skip\" needs timestamps",
+                  "Pass the time before the value.", "The series has no times.");
     for (int k = 0; k < options->seasons.count; k++)
         if (options->seasons.list[k].by_time && !series->times)
             host_fail(host, STATUS_INVALID_INPUT, "option \"season\" needs timestamps",

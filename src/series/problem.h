@@ -63,6 +63,17 @@ static inline double scaled_reading(const SeriesProblem *problem, double value)
     return (value / 2 - problem->centre / 2) * (2 / problem->scale);
 }
 
+static inline double problem_baseline_at(const SeriesProblem *problem, int t)
+{
+    return problem->baseline ? problem->baseline[t] : 0;
+}
+
+/* As y[t], but also for a reading that the fit has left out. */
+static inline double reading_less_baseline(const SeriesProblem *problem, double value, int t)
+{
+    return scaled_reading(problem, value) - problem_baseline_at(problem, t);
+}
+
 static inline double unscaled_reading(const SeriesProblem *problem, double y)
 {
     return problem->centre + problem->scale * y;

@@ -6,14 +6,15 @@
 /* The bounds of its other readings end at this share of the way to them, if not before. */
 #define JUST_SHORT 0.99
 
-/* Whether the caller wants to hear of a change of this size, in the model's units. */
-static bool is_wanted(const EsocFit *fit, double change)
+/* Whether the caller wants to hear of such a change from `expected`, both in the model's units. */
+static bool is_wanted(const EsocFit *fit, double change, double expected)
 {
     Direction direction = fit->options.direction;
 
     return !(direction == DIRECTION_UP && change <= 0) &&
            !(direction == DIRECTION_DOWN && change >= 0) &&
-           !(fabs(change) * fit->problem.scale < fit->options.min_change);
+           !(fabs(change) * fit->problem.scale <
+             least_change(&fit->options, unscaled_reading(&fit->problem, expected)));
 }
 
 /* The level knows nothing of zero, and neither do the seasons that are added to it. */
@@ -23,7 +24,7 @@ static void expect_nothing_negative(Host *host, EsocFit *fit)
     double zero = scaled_reading(problem, 0);
 
     for (int t = 0; t < fit->n_fitted; t++) {
-        double least = zero - (problem->baseline ? problem->baseline[t] : 0);
+        double least = zero - problem_baseline_at(problem, t);
 
         host_step(host, t);
         if (fit->smoothing.expected[t] >= least)
@@ -59,16 +60,18 @@ static void count_reports(Host *host, EsocFit *fit)
 
         /* A reading in a stretch, or too large for the model, was missing for the fit. */
         RowKind kind = fit->kinds[t] == ROW_SHIFT ? ROW_SHIFT : ROW_OUTLIER;
-        double y = scaled_reading(problem, value) - (problem->baseline ? problem->baseline[t] : 0);
-        double change = kind == ROW_SHIFT
-                            ? level[t] - (t > 0 ? level[t - 1] : problem->before.bowl.level)
-                            : y - fit->smoothing.expected[t];
+        double expected = kind != ROW_SHIFT ? fit->smoothing.expected[t]
+                          : t > 0           ? level[t - 1]
+                                            : problem->before.bowl.level;
+        double change =
+            (kind == ROW_SHIFT ? level[t] : reading_less_baseline(problem, value, t)) - expected;
 
         if (fit->kinds[t] == ROW_MISSING && isfinite(fit->smoothing.reach[t]) &&
             fabs(change) <= AS_EXPECTED * fit->smoothing.reach[t])
             kind = ROW_KEPT;
         fit->solved_kinds[t] = kind;
-        fit->kinds[t] = is_wanted(fit, change) ? kind : ROW_KEPT;
+        fit->kinds[t] =
+            is_wanted(fit, change, expected + problem_baseline_at(problem, t)) ? kind : ROW_KEPT;
         fit->n_outliers += fit->kinds[t] == ROW_OUTLIER;
         fit->n_shifts += fit->kinds[t] == ROW_SHIFT;
     }
@@ -101,7 +104,7 @@ EsocPoint esoc_point(const EsocFit *fit, int t)
     const EsocOptions *options = &fit->options;
     double value = fit->series.values[t];
     RowKind kind = fit->kinds[t];
-    double baseline = problem->baseline ? problem->baseline[t] : 0;
+    double baseline = problem_baseline_at(problem, t);
     double expected = fit->smoothing.expected[t] + baseline;
     double reach = options->noise == DBL_MAX ? INFINITY : fit->smoothing.reach[t];
     double distance = isinf(value) ? value : scaled_reading(problem, value) - expected;
@@ -110,8 +113,10 @@ EsocPoint esoc_point(const EsocFit *fit, int t)
         fabs(distance) <= reach)
         reach = JUST_SHORT * fabs(distance);
 
-    double shown =
-        options->min_change > 0 ? greater(reach, options->min_change / problem->scale) : reach;
+    double shown = options->min_change > 0 || options->min_ratio > 0
+                       ? greater(reach, least_change(options, unscaled_reading(problem, expected)) /
+                                            problem->scale)
+                       : reach;
 
     EsocPoint point = {
         .judged = !isnan(value),

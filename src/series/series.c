@@ -43,6 +43,23 @@ int *series_sort(Host *host, const Series *given, Series *sorted)
     return order;
 }
 
+Series series_without(Host *host, const Series *sorted, const Skips *skips)
+{
+    if (skips->count == 0 || !sorted->times)
+        return *sorted;
+
+    double *values = HOST_NEW(host, double, sorted->n);
+
+    for (int t = 0; t < sorted->n; t++) {
+        int next = skips_next(skips, sorted->times[t]);
+        bool is_skipped = next < skips->count && skips->list[next].first <= sorted->times[t];
+
+        values[t] = is_skipped ? NAN : sorted->values[t];
+        host_step(host, t);
+    }
+    return (Series){sorted->n, values, sorted->times};
+}
+
 int series_timed_rows(const Series *sorted)
 {
     int n = sorted->n;

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "core/host.h"
+#include "estimate/time/skips.h"
 
 #define ESOC_MAX_ROWS 50000000
 
@@ -25,6 +26,9 @@ void series_check_length(Host *host, int64_t n);
  * if the series was in order already and `sorted` shares its arrays.
  */
 int *series_sort(Host *host, const Series *given, Series *sorted);
+
+/* A sorted series with its skipped readings missing. It shares the arrays that do not change. */
+Series series_without(Host *host, const Series *sorted, const Skips *skips);
 
 /* How many leading rows of a sorted series have a time, or need none. */
 int series_timed_rows(const Series *sorted);

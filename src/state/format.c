@@ -37,6 +37,29 @@ static void code_options(Codec *codec, EsocOptions *options)
     codec_require(codec, isnan(options->mu_slope) || options->mu2 == 0);
 }
 
+static void code_skips(Codec *codec, Skips *skips)
+{
+    int64_t earliest = START_OF_TIME;
+
+    skips->count = code_count(codec, skips->count, MOST_SKIPS);
+    if (codec->is_reading)
+        skips->list = HOST_NEW_ZEROED(codec->host, Skip, skips->count);
+    for (int k = 0; k < skips->count; k++) {
+        CODE_INTEGER(skips->list[k].first, earliest, END_OF_TIME - 1);
+        earliest = CODE_INTEGER(skips->list[k].end, skips->list[k].first + 1, END_OF_TIME - 1);
+    }
+}
+
+/* They end the part, and only if one of them is given. */
+static void code_rare_options(Codec *codec, EsocOptions *options)
+{
+    if (codec->is_reading ? codec->version == 1 || codec->at == codec->part_end
+                          : isnan(options->min_ratio) && options->skips.count == 0)
+        return;
+    CODE_OPTION(options->min_ratio, 0, DBL_MAX);
+    code_skips(codec, &options->skips);
+}
+
 static void code_noise(Codec *codec, Learnt *learnt)
 {
     CODE_INTEGER(learnt->noise.scaling.exponent, 0, 2);
@@ -85,6 +108,7 @@ uint64_t code_learnt(Codec *codec, Learnt *learnt)
     code_habits(codec, &learnt->habits);
     if (codec->version > 1)
         code_ledger(codec, &learnt->ledger);
+    code_rare_options(codec, &learnt->options);
     /* Release 0.2.0 took the rounding of a few equal readings for their noise. */
     if (codec->version == 1 && learnt->n_rows < FEWEST_READINGS_LEARNT &&
         learnt->options.noise < 64 * ROUNDING * learnt->unit)

@@ -8,8 +8,7 @@ static void remember_readings(const EsocFit *fit, int n_settled, Position *posit
     const SeriesProblem *problem = &fit->problem;
 
     for (int t = greater_int(n_settled - 4 * RECENT_ROWS, 0); t < n_settled; t++) {
-        double y = scaled_reading(problem, fit->series.values[t]) -
-                   (problem->baseline ? problem->baseline[t] : 0);
+        double y = reading_less_baseline(problem, fit->series.values[t], t);
 
         if (!(fabs(y) <= ESOC_MAX_READING))
             continue;
@@ -28,8 +27,7 @@ static void extend_trail(Host *host, const EsocFit *fit, Position *position)
     for (int t = greater_int(fit->n_settled - 4 * MOST_TROUBLE_ROWS, 0); t < fit->n_settled; t++)
         if (fit->solved_kinds[t] == ROW_KEPT || fit->solved_kinds[t] == ROW_SHIFT) {
             trail_add(trail,
-                      scaled_reading(problem, fit->series.values[t]) -
-                          (problem->baseline ? problem->baseline[t] : 0) - fit->settled.level,
+                      reading_less_baseline(problem, fit->series.values[t], t) - fit->settled.level,
                       fit->solved_kinds[t] == ROW_SHIFT);
             host_work(host, 8);
         }
@@ -57,7 +55,7 @@ void state_settle(Host *host, const Habits *habits, int64_t now, Judged *judged)
     Watch for_now = position->watch;
 
     watch_rows(&for_now, habits, &rows, n_settled, rows.n, &judged->incidents);
-    watch_report(&for_now, habits, rows.zone, now, &judged->incidents);
+    watch_report(&for_now, habits, &rows.calendar, now, &judged->incidents);
     incidents_tidy(&judged->incidents, wanted_by(fit));
     host_free(host, (void *)rows.source);
 }

@@ -100,7 +100,8 @@ Progress stream_continue(Host *host, const Stream *stream, const Series *rows)
 
     Progress progress = {.new_rows = HOST_NEW(host, int, rows->n),
                          .revised = HOST_NEW(host, int, stream->open.n)};
-    Series merged = merge(host, stream, rows, progress.new_rows, progress.revised);
+    Series kept = series_without(host, rows, &stream->learnt.options.skips);
+    Series merged = merge(host, stream, &kept, progress.new_rows, progress.revised);
     int n_settled = rows_to_settle(&merged, &stream->learnt.options);
     Codec codec = codec_writer(host);
 

@@ -81,18 +81,33 @@ static double revise_option(ScanSettings settings)
     return settings.revise >= 0 ? 0 : NAN;
 }
 
-static void conclude(Host *host, const Learnt *learnt, uint64_t of_learnt, Judged *judged,
-                     Verdicts *verdicts)
+static int64_t silent_at(Host *host, const Learnt *learnt, const Judged *judged, int64_t newest,
+                         int64_t now)
 {
     const SilenceHabits *silence = &learnt->habits.silence;
     const Series *rows = &judged->fit.series;
+    Calendar calendar = {&learnt->options.zone, learnt->options.skips};
+    Mark reading = {1, judged->position.watch.latest.time};
+
+    for (int t = 0; t < rows->n && rows->times[t] <= newest; t++)
+        reading.time = isnan(rows->values[t]) ? reading.time : rows->times[t];
+
+    double earliest = (double)reading.time + silence->shortest * silence->step;
+
+    if (!(silence->step > 0 && earliest < 9e18))
+        return INT64_MAX;
+    /* In a closure or a skip the series is not silent yet, and the next run must look again. */
+    if ((int64_t)earliest < now &&
+        silence_excess(host, silence, &calendar, reading, (Mark){1, now}) <= 1)
+        return now;
+    return (int64_t)earliest;
+}
+
+static void conclude(Host *host, const Learnt *learnt, uint64_t of_learnt, Judged *judged,
+                     int64_t now, Verdicts *verdicts)
+{
+    const Series *rows = &judged->fit.series;
     Codec codec = codec_writer(host);
-    int64_t last_reading = judged->position.watch.latest.time;
-
-    for (int t = 0; t < rows->n && rows->times[t] <= verdicts->newest; t++)
-        last_reading = isnan(rows->values[t]) ? last_reading : rows->times[t];
-
-    double silent_at = (double)last_reading + silence->shortest * silence->step;
 
     code_position(&codec, of_learnt, true, &judged->position, &(OpenRows){0});
     verdicts->position = codec_bytes(&codec);
@@ -100,7 +115,7 @@ static void conclude(Host *host, const Learnt *learnt, uint64_t of_learnt, Judge
     verdicts->n_learnt = learnt->n_rows;
     verdicts->n_since_learnt = judged->fit.problem.before.n_rows + rows->n - learnt->n_rows;
     verdicts->step = learnt->step;
-    verdicts->silent_at = silence->step > 0 && silent_at < 9e18 ? (int64_t)silent_at : INT64_MAX;
+    verdicts->silent_at = silent_at(host, learnt, judged, verdicts->newest, now);
     verdicts->incidents = judged->incidents.items;
     verdicts->n_incidents = judged->incidents.count;
     list_flags(host, &judged->fit, verdicts);
@@ -127,7 +142,7 @@ Verdicts verdicts_by_learning(Host *host, const Series *series, const EsocOption
     uint64_t of_learnt = code_learnt(&codec, &learnt);
 
     verdicts.learnt = codec_bytes(&codec);
-    conclude(host, &learnt, of_learnt, &judged, &verdicts);
+    conclude(host, &learnt, of_learnt, &judged, settings.now, &verdicts);
     return verdicts;
 }
 
@@ -151,7 +166,7 @@ Verdicts verdicts_by_resuming(Host *host, Bytes learnt_part, Bytes position_part
     Judged judged = state_resume(host, &learnt, &position, rows, n_settled, settings.now);
 
     hold_watermark(&judged.fit, &verdicts);
-    conclude(host, &learnt, of_learnt, &judged, &verdicts);
+    conclude(host, &learnt, of_learnt, &judged, settings.now, &verdicts);
     return verdicts;
 }
 

@@ -106,6 +106,33 @@ SELECT history, round(avg(length(learnt))) AS "estimates, bytes", round(avg(leng
 FROM (SELECT 'ten hours', learnt, position FROM many_cpu_outliers_series UNION ALL
       SELECT 'a week', learnt, position FROM week_cpu_outliers_series) s (history) GROUP BY 1;
 
+\echo Runs with alerts, over runs on a copy of the table whose scan finds the name for them taken
+SET client_min_messages = error;
+CREATE PROCEDURE with_and_without(hosts int, n_runs int) LANGUAGE plpgsql AS $$
+DECLARE
+    ms numeric[];
+BEGIN
+    CREATE UNLOGGED TABLE loud (LIKE few);
+    CALL fill('loud', hosts, 0, 1999 + 5 * n_runs);
+    CREATE UNLOGGED TABLE mute AS TABLE loud;
+    CREATE TABLE mute_cpu_outliers_alerts ();
+    CREATE INDEX ON loud (ts); CREATE INDEX ON loud (host, ts); CREATE INDEX ON mute (ts); CREATE INDEX ON mute (host, ts);
+    ANALYZE loud, mute;
+    ms := best_ms(1, scan('loud', 1999), scan('mute', 1999));
+    FOR i IN 2004..1999 + 5 * n_runs BY 5 LOOP
+        COMMIT;
+        -- Whichever goes second finds the caches warm.
+        ms := best_ms(1, scan(CASE i % 2 WHEN 0 THEN 'loud' ELSE 'mute' END, i), scan(CASE i % 2 WHEN 0 THEN 'mute' ELSE 'loud' END, i));
+        INSERT INTO costs VALUES (hosts, ms[1 + i % 2], ms[2 - i % 2]);
+    END LOOP;
+    DROP TABLE loud, loud_cpu_outliers, mute, mute_cpu_outliers, mute_cpu_outliers_alerts;
+END $$;
+CREATE TABLE costs (series int, with_alerts numeric, without numeric);
+CALL with_and_without(1, 1000);
+CALL with_and_without(30, 1000);
+CALL with_and_without(1000, 100);
+SELECT series, round(avg(with_alerts), 2) AS "with, ms", round(sum(with_alerts) / sum(without), 3) AS ratio FROM costs GROUP BY 1 ORDER BY 1;
+
 \echo A first run over 1,000 series in 8 partitions, with the leader only collecting
 SET client_min_messages = warning;
 CREATE TABLE parted (LIKE few) PARTITION BY HASH (host);

@@ -1,6 +1,9 @@
 /* States with changed bytes. Mostly their checksums are made good again, to reach the fields. */
 #include <string.h>
 
+#include "alerts/memory.h"
+#include "alerts/message.h"
+#include "alerts/rule.h"
 #include "fuzz/fuzz.h"
 #include "state/stream.h"
 
@@ -43,6 +46,19 @@ static Bytes damaged(Host *host, Random *random, Bytes part)
                                                      : part.size};
 }
 
+static void alert_on(Host *host, const Judged *judged, AlertMemory *memory)
+{
+    Alerts alerts = {.host = host};
+
+    alerts_decide(&usual_alert_rule,
+                  &(Report){judged->incidents.items, judged->incidents.count, true,
+                            .newest = judged->position.last.time, .step = HOUR_MICROSECONDS,
+                            .age = WEEK_MICROSECONDS, .history = INFINITY},
+                  memory, &alerts);
+    for (int k = 0; k < alerts.count; k++)
+        fuzz_require(alert_predicate(&alerts.items[k], 0).text[0], "an alert has a message");
+}
+
 static void run_case(Host *host, void *argument)
 {
     Case *given = argument;
@@ -52,8 +68,10 @@ static void run_case(Host *host, void *argument)
     double values[ROWS + LATER];
     int64_t times[ROWS + LATER];
     EsocOptions options = esoc_no_options();
+    Skip skip = {(int64_t)DAY_MICROSECONDS, (int64_t)WEEK_MICROSECONDS};
 
     options.slope = random_below(random, 3);
+    options.skips = (Skips){random_chance(random, 0.3), &skip};
     for (int t = 0; t < n + LATER; t++) {
         times[t] = (int64_t)HOUR_MICROSECONDS * (t + t / 50 * 9);
         values[t] = random_chance(random, 0.01)
@@ -64,10 +82,17 @@ static void run_case(Host *host, void *argument)
     Series later = {LATER, values + n, times + n};
     Stream stream = stream_read(host, stream_learn(host, &(Series){n, values, times}, &options));
     Codec codec = codec_writer(host);
+    Progress progress = stream_continue(host, &stream, &later);
+    AlertMemory memory = {0};
 
-    stream_read(host, stream_continue(host, &stream, &later).state);
+    stream_read(host, progress.state);
+    alert_on(host, &progress.judged, &memory);
     given->was_changed = true;
-    if (random_chance(random, 0.5)) {
+    if (random_chance(random, 0.2)) {
+        code_alert_memory(&codec, &memory);
+        codec = codec_reader(host, damaged(host, random, codec_bytes(&codec)));
+        code_alert_memory(&codec, &memory);
+    } else if (random_chance(random, 0.5)) {
         codec = codec_reader(host, damaged(host, random, stream.learnt_part));
         stream.of_learnt = code_learnt(&codec, &stream.learnt);
     } else {
@@ -75,7 +100,8 @@ static void run_case(Host *host, void *argument)
         codec = codec_reader(host, damaged(host, random, codec_bytes(&codec)));
         code_position(&codec, stream.of_learnt, true, &stream.position, &stream.open);
     }
-    stream_continue(host, &stream, &later);
+    progress = stream_continue(host, &stream, &later);
+    alert_on(host, &progress.judged, &memory);
 }
 
 void fuzz_states(Random *random)

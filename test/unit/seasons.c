@@ -248,9 +248,10 @@ static bool is_silent(Host *host, double step, int count, int n_lacking)
     for (int k = 0; k <= count; k++)
         marks[k] = (Mark){.n = k + 1, .time = (int64_t)(step * (k < count ? k : k + n_lacking))};
 
-    SilenceHabits habits = silence_learn(host, marks, count, true, &zone);
+    SilenceHabits habits = silence_learn(host, marks, count, true, &(Calendar){.zone = &zone});
 
-    silence_report(&habits, &zone, marks[count - 1], marks[count], 0, false, &incidents);
+    silence_report(&habits, &(Calendar){.zone = &zone}, marks[count - 1], marks[count], 0, false,
+                   &incidents);
     return incidents.count > 0;
 }
 

@@ -10,6 +10,17 @@ SELECT FROM esoc_scan('live', 'ts', 'value',
                       until => (SELECT coalesce(max(ts), now()) FROM live));"""
 
 
+def psql(script: str) -> list[str]:
+    output = subprocess.run(
+        ["psql", "-XqAt", "-F", " ", "-v", "ON_ERROR_STOP=1"],
+        input=script,
+        text=True,
+        stdout=subprocess.PIPE,
+        check=True,
+    ).stdout
+    return [line for line in output.split("\n") if line]
+
+
 def rows_by_series(every: list[Series], statements: str) -> list[list[int]]:
     """The statements read readings (series, i, ts, value), and print pairs of series and row."""
     data = "".join(
@@ -24,17 +35,9 @@ CREATE TEMP TABLE readings AS SELECT series, i, to_timestamp(seconds) AS ts, val
 CREATE INDEX ON readings (series, i);
 ANALYZE readings;
 {statements}"""
-    output = subprocess.run(
-        ["psql", "-XqAt", "-F", " ", "-v", "ON_ERROR_STOP=1"],
-        input=script,
-        text=True,
-        stdout=subprocess.PIPE,
-        check=True,
-    ).stdout
     rows: list[list[int]] = [[] for _ in every]
-    for line in output.split("\n"):
-        if line:
-            rows[int(line.split()[0])].append(int(line.split()[1]))
+    for line in psql(script):
+        rows[int(line.split()[0])].append(int(line.split()[1]))
     return rows
 
 

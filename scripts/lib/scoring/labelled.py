@@ -11,6 +11,9 @@ from typing import Iterable, Optional
 SLACK = 2
 # NAB keeps its labels apart from its series.
 WINDOWS_FILE = "combined_windows.json"
+# Alerts among a series' first rows do not count.
+PROBATION_SHARE = 0.15
+LONGEST_PROBATION = 750
 
 
 @dataclass
@@ -24,6 +27,21 @@ class Series:
         padded = [False, *self.labels, False]
         edges = [i for i in range(len(self.labels) + 1) if padded[i] != padded[i + 1]]
         return [range(start, end) for start, end in zip(edges[::2], edges[1::2])]
+
+    def probation(self) -> int:
+        return min(int(PROBATION_SHARE * len(self.values)), LONGEST_PROBATION)
+
+    def is_real(self) -> bool:
+        return not self.name.startswith("artificial")
+
+    def in_order(self) -> "Series":
+        order = sorted(range(len(self.times)), key=self.times.__getitem__)
+        return Series(
+            self.name,
+            [self.times[i] for i in order],
+            [self.values[i] for i in order],
+            [self.labels[i] for i in order],
+        )
 
 
 def seconds(text: str) -> float:
@@ -61,14 +79,11 @@ def read_folder(folder: Path, everything: bool = False) -> list[Series]:
     """Series without an incident, and NAB's artificial ones, count only for `everything`."""
     if (folder / WINDOWS_FILE).exists():
         windows = json.loads((folder / WINDOWS_FILE).read_text())
-        found = [
-            read_series(folder / name, name, spans)
-            for name, spans in windows.items()
-            if everything or not name.startswith("artificial")
-        ]
+        found = [read_series(folder / name, name, spans) for name, spans in windows.items()]
     else:
         found = [read_series(path, path.name, None) for path in sorted(folder.glob("*.csv*"))]
-    found = [series for series in found if everything or any(series.labels)]
+    if not everything:
+        found = [series for series in found if any(series.labels) and series.is_real()]
     if not found:
         raise SystemExit(f"{folder} has no CSV file with a labelled incident")
     return found

@@ -13,6 +13,11 @@ N_FACTORS = 20
 WIDEST_FACTOR = 1.5
 
 
+def factors_of(seed: int, count: int) -> list[float]:
+    draw = random.Random(seed)
+    return [WIDEST_FACTOR ** draw.uniform(-1, 1) for _ in range(count)]
+
+
 def scores_under(program: str, sets: list[list[Series]], seeds: range) -> list[list[float]]:
     """Each set's mean F1 under each seed's constants. test/bench/refit.c has the protocol."""
     every = [series for one in sets for series in one]
@@ -23,9 +28,7 @@ def scores_under(program: str, sets: list[list[Series]], seeds: range) -> list[l
             f"{time:.0f} {value!r}"
             for time, value in sorted(zip(series.times, series.values), key=lambda row: row[0])
         ]
-    for seed in seeds:
-        draw = random.Random(seed)
-        lines.append(" ".join(str(WIDEST_FACTOR ** draw.uniform(-1, 1)) for _ in range(N_FACTORS)))
+    lines += [" ".join(map(str, factors_of(seed, N_FACTORS))) for seed in seeds]
     output = iter(
         subprocess.run(
             [program], input="\n".join(lines), text=True, stdout=subprocess.PIPE, check=True

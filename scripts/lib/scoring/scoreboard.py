@@ -1,44 +1,10 @@
-"""NAB's own score (standard profile) for alerts that are raised as each row arrives."""
+"""NAB's own score (standard profile) for a scan's alerts."""
 import math
 
-from .database import rows_by_series
 from .labelled import Series
+from .replay import Replayed
 
 FALSE_ALERT_COST = 0.11
-# Alerts among a file's first rows do not count.
-PROBATION_SHARE = 0.15
-LONGEST_PROBATION = 750
-
-# Each row is judged by the state from the rows before it, which is learnt again as in a scan.
-REPLAY = """
-CREATE FUNCTION pg_temp.alerts(wanted int) RETURNS SETOF int LANGUAGE plpgsql AS $$
-DECLARE
-    arrived record;
-    state esoc_state;
-    progress esoc_progress;
-    n_learnt int := 0;
-    learnt_at timestamptz;
-    flagged boolean;
-    newest_start bigint := 0;
-    latest esoc_event;
-BEGIN
-    FOR arrived IN SELECT * FROM readings WHERE series = wanted ORDER BY i LOOP
-        IF arrived.i >= 2 * n_learnt OR arrived.ts >= learnt_at + interval '1 day' OR flagged THEN
-            SELECT esoc_learn(ts, value ORDER BY i) INTO state
-            FROM readings WHERE series = wanted AND i < arrived.i;
-            SELECT arrived.i, arrived.ts INTO n_learnt, learnt_at;
-        END IF;
-        progress := esoc_continue(state, arrived.ts, arrived.value);
-        state := progress.state;
-        flagged := progress.points[1].is_outlier;
-        latest := progress.events[cardinality(progress.events)];
-        IF latest.first_n > newest_start AND latest.last_n > arrived.i THEN
-            newest_start := arrived.i + 1;
-            RETURN NEXT arrived.i;
-        END IF;
-    END LOOP;
-END $$;
-SELECT series, pg_temp.alerts(series) FROM (SELECT DISTINCT series FROM readings) s;"""
 
 
 def worth_at(position: float) -> float:
@@ -48,7 +14,7 @@ def worth_at(position: float) -> float:
 
 def raw_score(series: Series, alerts: list[int]) -> tuple[float, int]:
     """Also gives the number of windows that count."""
-    probation = min(math.floor(PROBATION_SHARE * len(series.values)), LONGEST_PROBATION)
+    probation = series.probation()
     windows = [window for window in series.incidents() if window.stop > probation]
     worths = {window: -1.0 for window in windows}
     score = 0.0
@@ -67,8 +33,8 @@ def raw_score(series: Series, alerts: list[int]) -> tuple[float, int]:
     return score + sum(worths.values()), len(windows)
 
 
-def scoreboard(every: list[Series]) -> float:
+def scoreboard(replayed: list[Replayed]) -> float:
     """0 for no alerts at all, and 100 for one at the start of each window and no others."""
-    scores = list(map(raw_score, every, rows_by_series(every, REPLAY)))
+    scores = [raw_score(one.series, [rows[-1] for rows in one.alerts()]) for one in replayed]
     n_windows = sum(count for _, count in scores)
     return 100 * (sum(score for score, _ in scores) + n_windows) / (2 * n_windows)

@@ -127,6 +127,11 @@ static Acl *grants_on(Oid table)
     return copy;
 }
 
+static const char *grantee_name(Oid role)
+{
+    return role == ACL_ID_PUBLIC ? "PUBLIC" : role_name(role);
+}
+
 /* TRIGGER and REFERENCES let a role attach its code to the table, and so see every row. */
 void audience_trim_grants(const ScanJob *scan, Oid table, const char *quoted)
 {
@@ -138,19 +143,25 @@ void audience_trim_grants(const ScanJob *scan, Oid table, const char *quoted)
         if (role != owner_of(table))
             scan_execute(psprintf("REVOKE %s ON %s FROM %s",
                                   audience_may_read(scan, role) ? "TRIGGER, REFERENCES" : "ALL",
-                                  quoted, role == ACL_ID_PUBLIC ? "PUBLIC" : role_name(role)),
+                                  quoted, grantee_name(role)),
                          NULL);
     }
 }
 
-static void turn_on_row_security(const ScanJob *scan, Oid table, bool is_new)
+static bool has_row_security(Oid table)
 {
     Relation relation = relation_open(table, AccessShareLock);
     bool is_on = relation->rd_rel->relrowsecurity;
-    const char *quoted = quoted_name_of(table);
 
     relation_close(relation, NoLock);
-    if (is_on)
+    return is_on;
+}
+
+static void turn_on_row_security(const ScanJob *scan, Oid table, bool is_new)
+{
+    const char *quoted = quoted_name_of(table);
+
+    if (has_row_security(table))
         return;
 
     const char *statement = psprintf("ALTER TABLE %s ENABLE ROW LEVEL SECURITY", quoted);
@@ -179,4 +190,30 @@ void audience_follow_row_security(const ScanJob *scan, Oid table, bool is_new)
 
     for (int k = 0; k < list_length(tables); k++)
         turn_on_row_security(scan, list_nth_oid(tables, k), is_new);
+}
+
+void audience_copy(const ScanJob *scan, Oid from, Oid to)
+{
+    static const struct {
+        AclMode mode;
+        const char *name;
+    } privileges[] = {{ACL_SELECT, "SELECT"}, {ACL_INSERT, "INSERT"}, {ACL_DELETE, "DELETE"}};
+    const char *quoted = quoted_name_of(to);
+    Acl *defaults = grants_on(to);
+    Acl *wanted = grants_on(from);
+
+    for (int k = 0; k < ACL_NUM(defaults); k++)
+        if (ACL_DAT(defaults)[k].ai_grantee != owner_of(to))
+            scan_execute(psprintf("REVOKE ALL ON %s FROM %s", quoted,
+                                  grantee_name(ACL_DAT(defaults)[k].ai_grantee)),
+                         NULL);
+    for (int k = 0; k < ACL_NUM(wanted); k++)
+        for (size_t p = 0; p < lengthof(privileges); p++)
+            if (ACLITEM_GET_PRIVS(ACL_DAT(wanted)[k]) & privileges[p].mode &&
+                ACL_DAT(wanted)[k].ai_grantee != owner_of(from))
+                scan_execute(psprintf("GRANT %s ON %s TO %s", privileges[p].name, quoted,
+                                      grantee_name(ACL_DAT(wanted)[k].ai_grantee)),
+                             NULL);
+    if (has_row_security(from))
+        turn_on_row_security(scan, to, true);
 }

@@ -19,4 +19,7 @@ void audience_trim_grants(const ScanJob *scan, Oid table, const char *quoted);
 /* Turns on row security, which admits only the owner, if the source's rows depend on the reader. */
 void audience_follow_row_security(const ScanJob *scan, Oid table, bool is_new);
 
+/* For a table that joins a scan late: the grants and the row security of an older one. */
+void audience_copy(const ScanJob *scan, Oid from, Oid to);
+
 #endif

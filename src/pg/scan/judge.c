@@ -4,6 +4,8 @@
 
 #include "miscadmin.h"
 
+#include "alerts/memory.h"
+
 typedef struct Guard {
     Host host;
     jmp_buf escape;
@@ -56,6 +58,19 @@ Review judge_review(const LastLearning *last, const Verdicts *verdicts, int64 re
     return verdicts_review(&active->host, last, verdicts, read_from);
 }
 
+bool judge_read_memory(Bytes stored, AlertMemory *memory)
+{
+    if (stored.size == 0)
+        return false;
+    if (setjmp(guard_create()->escape))
+        return false;
+
+    Codec codec = codec_reader(&active->host, stored);
+
+    code_alert_memory(&codec, memory);
+    return true;
+}
+
 static int by_value(const void *a, const void *b)
 {
     double left = *(const double *)a;
@@ -86,10 +101,11 @@ Series judge_rows_of(const Input *input)
     return series;
 }
 
-Series judge_rows_in(NullableDatum times, NullableDatum values)
+Series judge_rows_in(NullableDatum times, NullableDatum values, const Skips *skips)
 {
     Input *input = input_create(CurrentMemoryContext, true, 64, NULL_DATUM);
 
+    input->options.skips = *skips;
     if (!times.isnull)
         input_append_arrays(input, DatumGetArrayTypeP(times.value),
                             DatumGetArrayTypeP(values.value));

@@ -1,10 +1,10 @@
 #include "pg/scan/overview.h"
 
-#include "pg/scan/standing.h"
-
 #define FEW_ROWS 100000
 #define TINY_ROWS 10000
 #define HOURS_WITH_DEATHS 3
+/* A silent series is remembered for so many of the fleet's steps at least. */
+#define STEPS_REMEMBERED 10
 
 /* Rows from the newest one on were not yet judged, however late they come. */
 static Timestamp log_watermark(const ScanJob *scan, const ScanRun *last)
@@ -19,6 +19,15 @@ static Timestamp log_watermark(const ScanJob *scan, const ScanRun *last)
 double history_for(const ScanJob *scan, double spacing)
 {
     return scan->history >= 0 ? scan->history : spacing > 0 ? usual_history(spacing) : INFINITY;
+}
+
+double time_remembered(const ScanJob *scan, const Overview *overview, const Standing *standing)
+{
+    double history = history_for(scan, greater(standing->spacing, overview->spacing));
+    double by_life = greater(standing_lifetime(standing),
+                             greater(YOUNG_LIFE, STEPS_REMEMBERED * overview->spacing));
+
+    return scan->log_has_notes ? lesser(history, by_life) : history;
 }
 
 /* A change of collation can make two keys one. The row that is further on serves for both. */

@@ -2,7 +2,7 @@
 #ifndef MIQPTW_PG_SCAN_OVERVIEW_H
 #define MIQPTW_PG_SCAN_OVERVIEW_H
 
-#include "pg/scan/scan.h"
+#include "pg/scan/standing.h"
 
 typedef struct Overview {
     bool is_first; /* no row has been judged yet */
@@ -22,6 +22,9 @@ Overview overview_of(const ScanJob *scan, const ScanRun *last);
 
 /* Both in microseconds. A spacing of 0 is unknown, and may make the history infinite. */
 double history_for(const ScanJob *scan, double spacing);
+
+/* For how long a series is remembered once it is silent: about as long as it had lived. */
+double time_remembered(const ScanJob *scan, const Overview *overview, const Standing *standing);
 
 /* Whether series have kept ending young, so that another such end is no incident. */
 bool series_commonly_die_young(const ScanJob *scan);

@@ -9,8 +9,6 @@
 /* The series take turns to be learnt at a rate that serves them all in this time. */
 #define ROUND_OF_TURNS (18 * HOUR_MICROSECONDS)
 #define ROWS_FOR_A_SPACING 3
-/* A silent series is remembered for so many of the fleet's steps at least. */
-#define STEPS_REMEMBERED 10
 #define ALL_ROWS (-1)
 
 typedef struct Planner {
@@ -74,17 +72,13 @@ static void plan_unknown(Planner *planner, Fields keys, const Standing *standing
                  time_before(overview->log_watermark, history_for(scan, spacing)), sighted.n_rows);
 }
 
-/* It is remembered for as long as it had lived, by the clock of the other series' rows. */
+/* By the clock of the other series' rows. */
 static bool is_forgotten(const Planner *planner, const Standing *standing)
 {
     const ScanJob *scan = planner->scan;
-    double history = history_for(scan, greater(standing->spacing, planner->overview->spacing));
-    double by_life = greater(standing_lifetime(standing),
-                             greater(YOUNG_LIFE, STEPS_REMEMBERED * planner->overview->spacing));
 
-    return standing->newest_row <
-           time_before(Min(planner->last->newest_row, scan->now),
-                       scan->log_has_notes ? lesser(history, by_life) : history);
+    return standing->newest_row < time_before(Min(planner->last->newest_row, scan->now),
+                                              time_remembered(scan, planner->overview, standing));
 }
 
 static bool is_due(Planner *planner, const Standing *standing)
@@ -121,7 +115,10 @@ static void plan_series(void *context, Fields row)
     if (scan->until < standing.newest_row && standing.newest_row <= scan->present)
         return;
     if (standing.id != 0 && is_quiet && is_forgotten(planner, &standing)) {
-        batch_add(plan->forgetting, row, (Datum[]){Int64GetDatum(standing.id)}, NULL);
+        batch_add(
+            plan->forgetting, row,
+            (Datum[]){Int64GetDatum(standing.id), Int64GetDatum(standing.notes[NOTE_ALERTING])},
+            NULL);
         plan->forgotten = Max(plan->forgotten, standing.newest_row);
     } else if (!is_judged) {
         /* One that has failed is tried again when it has more rows, or other options. */
@@ -130,7 +127,8 @@ static void plan_series(void *context, Fields row)
                 : !standing.has_failed || standing.notes[NOTE_SETTINGS] != planner->settings ||
                       sighted.newest >= standing.learn_again_at)
             plan_unknown(planner, row, &standing, sighted);
-    } else if (!is_quiet || planner->overview->is_tiny) {
+    } else if (!is_quiet || planner->overview->is_tiny ||
+               standing.notes[NOTE_ALERTING] == ALERTING_WAITING) {
         batch_add(plan->going_on, row,
                   (Datum[]){TimestampGetDatum(time_after(standing.judged_until, 1)),
                             Int64GetDatum(standing.id), BoolGetDatum(is_due(planner, &standing))},
@@ -157,7 +155,7 @@ static ScanPlan plan_create(const ScanJob *scan, const Overview *overview)
 {
     static const Column going_on[] = {
         {"first", CLOCK_OID}, {"series_id", INT8OID}, {"is_due", BOOLOID}};
-    static const Column forgetting[] = {{"series_id", INT8OID}};
+    static const Column forgetting[] = {{"series_id", INT8OID}, {"alerting", INT8OID}};
     Column learning[STANDING_COLUMNS + 2] = {{"first", CLOCK_OID},
                                              [1 + STANDING_COLUMNS] = {"n_judged", INT8OID}};
 

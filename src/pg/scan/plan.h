@@ -7,9 +7,9 @@
 
 /* In both batches, the first column after the keys is the time from which to read the series. */
 typedef struct ScanPlan {
-    Batch *going_on; /* then its series_id, and whether it is learnt afterwards in any case */
-    Batch *learning; /* then its standing, and how many of its rows are judged; null for all */
-    Batch *forgetting;
+    Batch *going_on;     /* then its series_id, and whether it is learnt afterwards in any case */
+    Batch *learning;     /* then its standing, and how many of its rows are judged; null for all */
+    Batch *forgetting;   /* the series_id, and its AlertingState */
     Timestamp forgotten; /* as in the overview, once those are gone */
     int64 n_surveyed;    /* rows */
 } ScanPlan;

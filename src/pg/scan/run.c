@@ -1,12 +1,14 @@
 /*
- * One run, in four stages. A plan says what to read of each series. Those that go on from their
- * state are read and judged, and then those that are learnt from their history. Last, all is
- * stored.
+ * One run, in five stages. A plan says what to read of each series. Those that go on from their
+ * state are read and judged, and then those that are learnt from their history. All is stored, and
+ * last come the alerts.
  */
 #include "pg/scan/judge.h"
 
 #include "pg/scan/advice.h"
+#include "pg/scan/alerting.h"
 #include "pg/scan/plan.h"
+#include "pg/scan/silences.h"
 #include "pg/scan/read.h"
 #include "pg/scan/store.h"
 #include "pg/state.h"
@@ -22,12 +24,13 @@ typedef struct Runner {
     int64 settings; /* their checksum */
     ScanPlan plan;
     Findings findings;
+    Alerting alerting;
     ScanRun run;
     int64 n_needed; /* of the rows that were read */
     int n_failures;
 } Runner;
 
-static void record(Runner *runner, Fields keys, const Standing *before, const Verdicts *verdicts,
+static void record(Runner *runner, Fields keys, const Standing *before, Verdicts *verdicts,
                    const Review *review, int64 n_judged)
 {
     const ScanJob *scan = runner->scan;
@@ -36,9 +39,12 @@ static void record(Runner *runner, Fields keys, const Standing *before, const Ve
     after.notes[NOTE_SETTINGS] = runner->settings;
     if (review)
         after.notes[NOTE_LEARNT_FROM] = review->read_from;
-    findings_add(&runner->findings, keys, &after,
-                 reach_of(scan, &runner->overview, runner->last, before, verdicts, review),
-                 verdicts);
+
+    Reach reach = reach_of(scan, &runner->overview, runner->last, before, verdicts, review);
+
+    silences_review(scan, &after, verdicts);
+    alerting_add(&runner->alerting, keys, before, &after, &reach, verdicts);
+    findings_add(&runner->findings, keys, &after, reach, verdicts);
     runner->run.n_series += n_judged > 0;
     runner->run.n_rows += n_judged;
     runner->run.newest_row = Max(runner->run.newest_row, after.newest_row);
@@ -58,10 +64,10 @@ static Bytes part_in(Fields fields, int column)
     return fields.nulls[column] ? (Bytes){0} : bytes_of(fields.values[column]);
 }
 
-static Series rows_in(Fields fields)
+static Series rows_in(const ScanJob *scan, Fields fields)
 {
     return judge_rows_in((NullableDatum){fields.values[0], fields.nulls[0]},
-                         (NullableDatum){fields.values[1], false});
+                         (NullableDatum){fields.values[1], false}, &scan->options.skips);
 }
 
 /* `row` has the keys, the standing, whether it is due, and the rows that were fetched. */
@@ -72,8 +78,8 @@ static void go_on(void *context, Fields row)
     Fields fields = fields_after(row, scan->n_keys);
     Standing standing = standing_from(fields);
     bool learns = DatumGetBool(fields.values[STANDING_COLUMNS]);
-    Series rows =
-        rows_after(rows_in(fields_after(fields, STANDING_COLUMNS + 1)), standing.judged_until);
+    Series rows = rows_after(rows_in(scan, fields_after(fields, STANDING_COLUMNS + 1)),
+                             standing.judged_until);
     int64 fingerprint = standing.notes[NOTE_FINGERPRINT];
 
     standing_see_rows(&standing, &rows, runner->last->scanned_until);
@@ -131,7 +137,7 @@ static Verdicts verdicts_in(const ScanJob *scan, Fields learnt)
         return verdicts;
     }
 
-    Series rows = rows_in(learnt);
+    Series rows = rows_in(scan, learnt);
 
     return judge_by_learning(&rows, &scan->options, scan_settings(scan));
 }
@@ -223,12 +229,15 @@ ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
     };
     ScanRun *run = &runner.run;
 
+    runner.alerting = alerting_create(scan, &runner.overview, last);
     runner.plan = plan_run(scan, &runner.overview, last, &run->n_read);
     if (batch_count(runner.plan.going_on) > 0)
         go_on_as_planned(&runner);
     if (runner.overview.is_first || batch_count(runner.plan.learning) > 0)
         learn_as_planned(&runner);
     findings_store(&runner.findings, run);
+    alerting_add_ended(&runner.alerting, runner.plan.forgetting);
+    alerting_finish(&runner.alerting, runner.findings.tells_young_deaths, run);
     if (batch_count(runner.plan.forgetting) > 0)
         store_forgetting(scan, runner.plan.forgetting);
 

@@ -68,6 +68,7 @@ static void notify(const ScanJob *scan, const ScanRun *run)
     json_put_number(&state, "run", (double)run->number);
     json_put_number(&state, "n_added", (double)run->n_added);
     json_put_number(&state, "n_events", (double)run->n_events);
+    json_put_number(&state, "n_alerts", (double)run->n_alerts);
     Async_Notify(CHANNEL, JsonbToCString(NULL, &json_end_object(&state)->root, 0));
 }
 
@@ -142,7 +143,7 @@ SQL_FUNCTION(esoc_scan)
     ScanRun run = scan_run(&scan, &last);
 
     scan_log_run(&scan, &run);
-    if (run.n_added > 0 || run.n_events > 0)
+    if (run.n_added > 0 || run.n_events > 0 || run.n_alerts > 0)
         notify(&scan, &run);
     SPI_finish();
     role_leave(caller);

@@ -59,27 +59,32 @@ typedef struct ScanJob {
     int64 delay;        /* of this run's ran_at after now(), so that no two runs share one */
     const char *series; /* NULL, with the next, if this caller cannot use them */
     const char *events;
+    const char *alerts; /* likewise */
+    bool alerts_are_new;
     bool follows_the_log; /* and not the series table, which the last run did not have */
 } ScanJob;
 
 /* The log's column "scan_notes". */
 enum RunNote {
-    RUN_N_SERIES,  /* in the series table */
-    RUN_FORGOTTEN, /* see Overview */
-    RUN_WARNED_AT, /* of reading too much */
+    RUN_N_SERIES,   /* in the series table */
+    RUN_FORGOTTEN,  /* see Overview */
+    RUN_WARNED_AT,  /* of reading too much */
+    RUN_LAST_ALERT, /* its id, which is not given again if the alerts are deleted */
     RUN_NOTES,
 };
 
-/* One row of the log, and the count of new events. */
+/* One row of the log, and the counts of new events and alerts. */
 typedef struct ScanRun {
     int64 number;
     Timestamp scanned_until;
-    Timestamp newest_row; /* ever seen; DT_NOBEGIN for none */
+    Timestamp newest_row;    /* ever seen; DT_NOBEGIN for none */
+    Timestamp alerted_until; /* the same, also if all is now judged afresh */
     int64 n_series;
     int64 n_rows;
     int64 n_added;
     int64 n_removed;
     int64 n_events;
+    int64 n_alerts;
     int64 n_read;
     bool has_notes;
     int64 notes[RUN_NOTES];

@@ -23,6 +23,15 @@ static const Column event_columns[] = {
     {"value", FLOAT8OID},    {"expected", FLOAT8OID},        {"change", FLOAT8OID},
     {"severity", FLOAT8OID}, {"first_seen", TIMESTAMPTZOID}, {"event_id", INT8OID},
 };
+/* esoc_alertmanager() finds these by their places. The first few stand before the keys. */
+#define ALERT_COLUMNS_IN_FRONT 3
+static const Column alert_columns[] = {
+    {"alert_id", INT8OID},   {"run", INT8OID},      {"raised_at", TIMESTAMPTZOID},
+    {"episode", INT8OID},    {"status", TEXTOID},   {"kind", TEXTOID},
+    {"started", CLOCK_OID},  {"ended", CLOCK_OID},  {"value", FLOAT8OID},
+    {"expected", FLOAT8OID}, {"change", FLOAT8OID}, {"severity", FLOAT8OID},
+    {"rank", INT4OID},       {"message", TEXTOID},
+};
 
 static Oid type_of(const ScanJob *scan, const Column *column)
 {
@@ -34,19 +43,25 @@ static void execute(const char *statement)
     scan_execute(statement, NULL);
 }
 
-/* The keys keep their types and collations. */
-static void create(const ScanJob *scan, const char *table, const char *lead, const Column *columns,
-                   int count, const char *holds)
+/* Each is followed by a comma. */
+static char *empty_columns(const ScanJob *scan, const Column *columns, int count)
 {
     StringInfoData list;
 
     initStringInfo(&list);
     for (int k = 0; k < count; k++)
-        appendStringInfo(&list, ", NULL::%s AS %s",
+        appendStringInfo(&list, "NULL::%s AS %s, ",
                          format_type_be_qualified(type_of(scan, &columns[k])),
                          quote_identifier(scan_own_name(scan, columns[k].name)));
-    execute(scan_sql(scan, "CREATE TABLE %s AS SELECT {each @, }%s FROM {source} WITH NO DATA",
-                     table, lead ? psprintf("%s%s", lead, list.data) : list.data + 2));
+    return list.data;
+}
+
+/* The keys stand between the two lists, and keep their types and collations. */
+static void create(const ScanJob *scan, const char *table, const char *before, const char *after,
+                   const char *holds)
+{
+    execute(scan_sql(scan, "CREATE TABLE %s AS SELECT %s{each @, }%s FROM {source} WITH NO DATA",
+                     table, before, pnstrdup(after, strlen(after) - strlen(", "))));
     execute(psprintf("COMMENT ON TABLE %s IS %s", table,
                      quote_literal_cstr(psprintf("%s %s", holds, scan->description))));
 }
@@ -54,7 +69,9 @@ static void create(const ScanJob *scan, const char *table, const char *lead, con
 /* REPLICA IDENTITY lets rows be revised where all tables are published. */
 void schema_create_destination(const ScanJob *scan)
 {
-    create(scan, scan->destination, scan->time, verdict_columns, lengthof(verdict_columns),
+    create(scan, scan->destination, "",
+           psprintf("%s, %s", scan->time,
+                    empty_columns(scan, verdict_columns, lengthof(verdict_columns))),
            "outliers and shifts in");
     execute(scan_sql(scan, "ALTER TABLE {destination} ADD CONSTRAINT " DESTINATION_MARK
                            " CHECK ({.is_outlier} OR {.is_shift}), REPLICA IDENTITY FULL"));
@@ -86,7 +103,7 @@ static void add_identity(const ScanJob *scan, const char *table, const char *nam
 /* Every run updates every row. Half-empty pages let that stay within each page, with no vacuum. */
 void schema_create_series(const ScanJob *scan)
 {
-    create(scan, scan->series, NULL, standing_columns, STANDING_COLUMNS,
+    create(scan, scan->series, "", empty_columns(scan, standing_columns, STANDING_COLUMNS),
            "how far each series is judged, for");
     add_identity(scan, scan->series, "series_id");
     execute(scan_sql(scan, "ALTER TABLE {series} ADD {.learnt_at} timestamp with time zone, ALTER "
@@ -97,11 +114,23 @@ void schema_create_series(const ScanJob *scan)
 
 void schema_create_events(const ScanJob *scan)
 {
-    create(scan, scan->events, NULL, event_columns, lengthof(event_columns), "incidents in");
+    create(scan, scan->events, "", empty_columns(scan, event_columns, lengthof(event_columns)),
+           "incidents in");
     add_identity(scan, scan->events, "event_id");
     execute(scan_sql(scan, "ALTER TABLE {events} ADD CONSTRAINT " EVENTS_MARK
                            " CHECK ({.severity} {>} 0)"));
     execute(scan_sql(scan, "CREATE INDEX ON {events} ({.ended})"));
+}
+
+void schema_create_alerts(const ScanJob *scan)
+{
+    create(scan, scan->alerts, empty_columns(scan, alert_columns, ALERT_COLUMNS_IN_FRONT),
+           empty_columns(scan, alert_columns + ALERT_COLUMNS_IN_FRONT,
+                         lengthof(alert_columns) - ALERT_COLUMNS_IN_FRONT),
+           "what a person is told of");
+    execute(scan_sql(
+        scan, "ALTER TABLE {alerts} ADD PRIMARY KEY ({.alert_id}), ADD CONSTRAINT " ALERTS_MARK
+              " CHECK ({.episode} {<=} {.alert_id})"));
 }
 
 /* Returns false if the caller does not own the table, or a view or the data stands in the way. */
@@ -145,6 +174,16 @@ bool schema_extend_log(const ScanJob *scan, Oid table)
            get_atttype(table, get_attnum(table, "scan_notes")) == INT8ARRAYOID;
 }
 
+bool schema_extend_series(const ScanJob *scan, Oid table)
+{
+    const char *name = scan_own_name(scan, "alert_memory");
+
+    if (get_attnum(table, name) == InvalidAttrNumber &&
+        has_privs_of_role(GetUserId(), owner_of(table)))
+        try_to(scan_sql(scan, "ALTER TABLE {series} ADD {.alert_memory} pg_catalog.bytea"));
+    return get_atttype(table, get_attnum(table, name)) == BYTEAOID;
+}
+
 /* Logical replication copies rows, and not the sequence that numbered them. */
 static void catch_up_with_ids(const ScanJob *scan, Oid table, const char *quoted, const char *name)
 {
@@ -161,11 +200,10 @@ static void catch_up_with_ids(const ScanJob *scan, Oid table, const char *quoted
             quoted));
 }
 
-/* Such a table begins with the source's columns, so one among them that the source lacks was
- * renamed. */
-static const char *former_name(const ScanJob *scan, Oid table, int n_from_source)
+/* These columns were the source's, so one among them that the source lacks was renamed. */
+static const char *former_name(const ScanJob *scan, Oid table, int n_before, int n_from_source)
 {
-    for (int number = 1; number <= n_from_source; number++) {
+    for (int number = n_before + 1; number <= n_before + n_from_source; number++) {
         const char *name = get_attname(table, (AttrNumber)number, true);
 
         if (name && get_attnum(table, name) == number &&
@@ -226,17 +264,21 @@ static void check(const ScanJob *scan, Oid table, const char *quoted, bool is_de
 {
     for (int k = 0; k < scan->n_keys + is_destination; k++) {
         const FormData_pg_attribute *column = &scan->columns[k];
-        const char *former = get_attnum(table, NameStr(column->attname)) > 0
-                                 ? NULL
-                                 : former_name(scan, table, scan->n_keys + is_destination);
+        const char *former =
+            get_attnum(table, NameStr(column->attname)) > 0
+                ? NULL
+                : former_name(scan, table, columns == alert_columns ? ALERT_COLUMNS_IN_FRONT : 0,
+                              scan->n_keys + is_destination);
+        const char *rename =
+            former ? psprintf("ALTER TABLE %s RENAME %s TO %s", quoted, quote_identifier(former),
+                              quote_identifier(NameStr(column->attname)))
+                   : NULL;
 
-        if (former)
-            ereport(
-                ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-                errmsg("table %s needs a column \"%s\"", quoted, NameStr(column->attname)),
-                errhint("Run \"ALTER TABLE %s RENAME %s TO %s\", or drop the table to scan afresh.",
-                        quoted, quote_identifier(former),
-                        quote_identifier(NameStr(column->attname))));
+        /* The alerts follow the other tables, which have passed this check. */
+        if (rename && !(columns == alert_columns && try_to(rename)))
+            ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+                    errmsg("table %s needs a column \"%s\"", quoted, NameStr(column->attname)),
+                    errhint("Run \"%s\", or drop the table to scan afresh.", rename));
         check_column(table, quoted, NameStr(column->attname),
                      (Shape){column->atttypid, column->atttypmod, column->attcollation},
                      !is_destination);
@@ -263,4 +305,9 @@ void schema_check_events(const ScanJob *scan, Oid table)
 {
     check(scan, table, scan->events, false, event_columns, lengthof(event_columns));
     catch_up_with_ids(scan, table, scan->events, "event_id");
+}
+
+void schema_check_alerts(const ScanJob *scan, Oid table)
+{
+    check(scan, table, scan->alerts, false, alert_columns, lengthof(alert_columns));
 }

@@ -65,7 +65,8 @@ static const char *text_for(const ScanJob *scan, const char *name)
 {
     const char *const known[][2] = {
         {"source", scan->source}, {"destination", scan->destination}, {"log", scan->log},
-        {"series", scan->series}, {"events", scan->events},           {"time", scan->time},
+        {"series", scan->series}, {"events", scan->events},           {"alerts", scan->alerts},
+        {"time", scan->time},
     };
 
     for (size_t k = 0; k < lengthof(known); k++)

@@ -16,7 +16,7 @@ const char *scan_own_name(const ScanJob *scan, const char *name);
 /*
  * Expands a statement. Each %s takes an argument as it is, and besides:
  *
- *   {source} {destination} {log} {series} {events} {time} {clock}   the scan's own
+ *   {source} {destination} {log} {series} {events} {alerts} {time} {clock}   the scan's own
  *   {ran_at}      the time of this run
  *   {.name}       a column of ours
  *   {each TEXT}   TEXT for each key, with @ for its name and # for its number

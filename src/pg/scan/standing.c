@@ -70,9 +70,9 @@ Standing standing_from(Fields fields)
     int count = notes && ARR_NDIM(notes) == 1 && !ARR_HASNULL(notes) ? ARR_DIMS(notes)[0] : 0;
 
     standing.notes[NOTE_FOUND_SILENT] = DT_NOBEGIN;
-    if (count == NOTES || count == NOTES_OF_0_2_0)
+    if (count >= NOTES_OF_0_2_0 && count <= NOTES)
         memcpy(standing.notes, ARR_DATA_PTR(notes), count * sizeof(int64));
-    if (count != NOTES)
+    if (count <= NOTE_SILENCE_TOLD || count > NOTES)
         standing.notes[NOTE_SILENCE_TOLD] =
             standing_is_silent(&standing) ? standing.newest_row : DT_NOBEGIN;
     standing.notes[NOTE_SURPRISES] = Min(standing.notes[NOTE_SURPRISES], SURPRISES_FOR_LEARNING);

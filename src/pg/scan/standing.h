@@ -23,7 +23,17 @@ enum Note {
     NOTE_LEARNT_FROM = NOTES_OF_0_2_0,
     NOTE_SEEN,         /* the fingerprint of all rows after those in its ledger */
     NOTE_SILENCE_TOLD, /* the start of the latest that was announced while it lasted */
+    NOTE_ALERTING,
     NOTES,
+};
+
+/* What the column "alert_memory" holds, so that most runs need not read it. */
+enum AlertingState {
+    ALERTING_UNKNOWN, /* no run with alerts has judged the series */
+    ALERTING_BLANK,   /* nothing, as it has had no incident */
+    ALERTING_CALM,
+    ALERTING_WAITING, /* an open episode that has not fired */
+    ALERTING_TOLD,
 };
 
 enum StandingColumn {

@@ -4,7 +4,6 @@
 #include "utils/builtins.h"
 
 #include "pg/events.h"
-#include "pg/scan/clock.h"
 #include "pg/scan/store_events.h"
 #include "pg/state.h"
 
@@ -41,7 +40,7 @@ Findings findings_create(const ScanJob *scan)
                       DT_NOEND,
                       DT_NOEND,
                       DT_NOEND,
-                      false};
+                      .has_young_death = false};
 }
 
 static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *flag)
@@ -101,37 +100,8 @@ static void add_incident(Findings *findings, Fields keys, Reach reach, const Sta
         [3] = incident->lasts, isnan(incident->value), isnan(incident->expected), isnan(change)};
 
     batch_add(findings->incidents, keys, values, nulls);
-    findings->has_young_death |= is_young_death && !was_told;
+    findings->has_young_death |= is_young_death;
     findings->earliest_incident = Min(findings->earliest_incident, time_before(started, slack));
-}
-
-/* Its rows may only be late, or the clock may have skipped them. */
-static bool is_no_silence(const ScanJob *scan, const Standing *standing, const Incident *incident)
-{
-    return incident->kind == EVENT_SILENCE &&
-           ((incident->lasts && !standing_is_overdue(scan, standing)) ||
-            incident->excess *
-                    clock_share_elapsed(scan, incident->first.time, incident->last.time) <=
-                1);
-}
-
-static bool is_gap(const Incident *incident)
-{
-    return incident->kind == EVENT_SILENCE && !incident->lasts;
-}
-
-/* Gaps with only a row between them are one silence. */
-static Incident next_incident(const Verdicts *verdicts, int *k)
-{
-    Incident incident = verdicts->incidents[(*k)++];
-
-    for (; *k < verdicts->n_incidents && is_gap(&incident) && is_gap(&verdicts->incidents[*k]) &&
-           verdicts->incidents[*k].first.n == incident.last.n;
-         ++*k) {
-        incident.last = verdicts->incidents[*k].last;
-        incident.excess = greater(incident.excess, verdicts->incidents[*k].excess);
-    }
-    return incident;
 }
 
 void findings_add(Findings *findings, Fields keys, const Standing *standing, Reach reach,
@@ -145,15 +115,14 @@ void findings_add(Findings *findings, Fields keys, const Standing *standing, Rea
     for (const Flag *flag = verdicts->flags; flag < verdicts->flags + verdicts->n_flags; flag++)
         if (flag->time > reach.adds_after || reach_has_changed(&reach, flag->time, flag->time))
             add_flag(findings, keys, reach, flag);
-    for (int k = 0; k < verdicts->n_incidents;) {
-        Incident joined = next_incident(verdicts, &k);
-        const Incident *incident = &joined;
+    for (int k = 0; k < verdicts->n_incidents; k++) {
+        const Incident *incident = &verdicts->incidents[k];
         /* Learning finds the whole history again, and what ended in it is final. */
         bool is_final = verdicts->learnt.size > 0 && !incident->lasts &&
                         incident->last.time <= reach.adds_after &&
                         !reach_has_changed(&reach, incident->first.time, incident->last.time);
 
-        if (!is_final && !is_no_silence(findings->scan, standing, incident))
+        if (!is_final)
             add_incident(findings, keys, reach, standing, incident);
         if (incident->kind == EVENT_SHIFT && !is_final)
             last_shift = incident->first.time;
@@ -256,9 +225,11 @@ void findings_store(Findings *findings, ScanRun *run)
         store_flags(findings, run);
         if (findings->scan->series) {
             store_series(findings->scan);
+            findings->tells_young_deaths =
+                !findings->has_young_death || !series_commonly_die_young(findings->scan);
             run->n_events = store_events(
                 findings->scan, Min(findings->earliest_revised, findings->earliest_incident),
-                !findings->has_young_death || !series_commonly_die_young(findings->scan));
+                findings->tells_young_deaths);
         }
     }
     for (size_t k = 0; k < lengthof(batches); k++)

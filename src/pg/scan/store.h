@@ -13,6 +13,7 @@ typedef struct Findings {
     Timestamp earliest_flag;
     Timestamp earliest_incident;
     bool has_young_death;
+    bool tells_young_deaths; /* once they are stored */
 } Findings;
 
 Findings findings_create(const ScanJob *scan);

@@ -24,6 +24,8 @@
 #define LOCK_CLASS 0x65736f63
 #define HASH_DIGITS 8
 #define LONGEST_DELAY (30 * USECS_PER_MINUTE)
+#define TO_APPEND (ACL_SELECT | ACL_INSERT)
+#define TO_REVISE (TO_APPEND | ACL_UPDATE | ACL_DELETE)
 
 typedef struct Table {
     const char *name;
@@ -118,16 +120,16 @@ static ScanRun last_run(ScanJob *scan, const char **described)
         scan_sql(scan,
                  "SELECT run::bigint, scanned_until::{clock}, newest_row::{clock}, "
                  "ran_at::timestamp with time zone, scan, %s FROM {log} ORDER BY 1 DESC LIMIT 1",
-                 scan->log_has_notes ? "scan_notes[1], scan_notes[2], scan_notes[3]"
-                                     : "NULL, NULL, NULL"),
+                 scan->log_has_notes ? "scan_notes[1], scan_notes[2], scan_notes[3], scan_notes[4]"
+                                     : "NULL, NULL, NULL, NULL"),
         NULL);
     *described =
         SPI_processed ? SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 5) : NULL;
     scan->delay = delay_after(scan_result(4, DT_NOBEGIN));
-    return (ScanRun){
-        scan_result(1, 0), scan_result(2, DT_NOBEGIN), .newest_row = scan_result(3, DT_NOBEGIN),
-        .has_notes = scan_result(6, -1) >= 0,
-        .notes = {scan_result(6, 0), scan_result(7, DT_NOBEGIN), scan_result(8, DT_NOBEGIN)}};
+    return (ScanRun){scan_result(1, 0), scan_result(2, DT_NOBEGIN),
+                     .newest_row = scan_result(3, DT_NOBEGIN), .has_notes = scan_result(6, -1) >= 0,
+                     .notes = {scan_result(6, 0), scan_result(7, DT_NOBEGIN),
+                               scan_result(8, DT_NOBEGIN), scan_result(9, 0)}};
 }
 
 /* An administrator's run makes the missing tables even of a role that may not. */
@@ -139,10 +141,8 @@ static Oid creator_in(const ScanJob *scan, Oid schema)
 }
 
 /* Why this run cannot use or make the table; NULL if it can. */
-static const char *obstacle_to(const ScanJob *scan, Table table, Oid schema)
+static const char *obstacle_to(const ScanJob *scan, Table table, Oid schema, AclMode needed)
 {
-    AclMode needed = ACL_SELECT | ACL_INSERT | ACL_UPDATE | ACL_DELETE;
-
     if (!OidIsValid(table.id) && scan->hides_rows && scan->follows_the_log)
         return psprintf("Only a role that sees all rows of %s can create it.", scan->source);
     if (!OidIsValid(table.id))
@@ -153,7 +153,8 @@ static const char *obstacle_to(const ScanJob *scan, Table table, Oid schema)
         return "A relation of that name was not created by this version of esoc_scan or an earlier "
                "one.";
     if (pg_class_aclmask(table.id, GetUserId(), needed, ACLMASK_ALL) != needed)
-        return "This role needs SELECT, INSERT, UPDATE and DELETE on it.";
+        return needed == TO_APPEND ? "This role needs SELECT and INSERT on it."
+                                   : "This role needs SELECT, INSERT, UPDATE and DELETE on it.";
     return check_enable_rls(table.id, InvalidOid, true) == RLS_ENABLED
                ? "Row security hides rows of it from this role."
                : NULL;
@@ -221,7 +222,7 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
 
     scan->follows_the_log = OidIsValid(destination.id) && !both[0].is_ours && !both[1].is_ours;
     for (size_t k = 0; k < lengthof(both); k++) {
-        const char *obstacle = obstacle_to(scan, both[k], place.schema);
+        const char *obstacle = obstacle_to(scan, both[k], place.schema, TO_REVISE);
 
         if (!OidIsValid(destination.id))
             require_ours(both[k]);
@@ -252,6 +253,42 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
             create_table(scan, place, both[k], true,
                          k ? schema_create_events : schema_create_series);
     }
+}
+
+/* A scan goes on without it if it must, since users of earlier releases may have taken its name. */
+static void open_alerts(ScanJob *scan, Place place, Table destination, bool is_the_same_scan,
+                        ScanRun *last)
+{
+    Table alerts = find_table(place, "_alerts", ALERTS_MARK);
+    Oid series = find_table(place, "_series", SERIES_MARK).id;
+    const char *obstacle = obstacle_to(scan, alerts, place.schema, TO_APPEND);
+
+    if (!obstacle &&
+        !((OidIsValid(alerts.id) || has_privs_of_role(scan->writer, owner_of(series))) &&
+          schema_extend_series(scan, series)))
+        obstacle = psprintf("The owner of %s must run the scan once.", scan->series);
+    if (obstacle) {
+        ereport(WARNING, errmsg("the scan cannot use %s, so it raises no alerts", alerts.quoted),
+                errdetail("%s", obstacle));
+        return;
+    }
+    scan->alerts = alerts.quoted;
+    if (OidIsValid(alerts.id)) {
+        open_table(scan, alerts, true);
+        if (OidIsValid(destination.id) || is_the_same_scan) {
+            schema_check_alerts(scan, alerts.id);
+            return;
+        }
+        /* Its readers go on from the last id that they have seen. */
+        scan_execute(scan_sql(scan, "SELECT pg_catalog.max(id)::bigint FROM {alerts} a (id)"),
+                     NULL);
+        last->notes[RUN_LAST_ALERT] = Max(last->notes[RUN_LAST_ALERT], scan_result(1, 0));
+        scan_execute(scan_sql(scan, "DROP TABLE {alerts}"), NULL);
+    }
+    scan->alerts_are_new = true;
+    create_table(scan, place, alerts, true, schema_create_alerts);
+    if (OidIsValid(destination.id))
+        audience_copy(scan, destination.id, get_relname_relid(alerts.name, place.schema));
 }
 
 /*
@@ -313,6 +350,7 @@ ScanRun scan_open_tables(ScanJob *scan, Place place)
     ScanRun last = last_run(scan, &described);
     bool is_the_same = described && strcmp(described, scan->description) == 0;
 
+    last.alerted_until = is_the_same ? last.newest_row : DT_NOBEGIN;
     if (OidIsValid(destination.id) && described && !is_the_same)
         refuse_table(
             scan->destination, true,
@@ -322,9 +360,12 @@ ScanRun scan_open_tables(ScanJob *scan, Place place)
         schema_check_destination(scan, destination.id);
     } else {
         create_table(scan, place, destination, true, schema_create_destination);
-        last = (ScanRun){last.number, DT_NOBEGIN, .newest_row = DT_NOBEGIN};
+        last = (ScanRun){last.number, DT_NOBEGIN, DT_NOBEGIN, last.alerted_until,
+                         .notes[RUN_LAST_ALERT] = last.notes[RUN_LAST_ALERT]};
     }
     open_series_and_events(scan, place, destination, is_the_same);
+    if (scan->series)
+        open_alerts(scan, place, destination, is_the_same, &last);
     return last;
 }
 
@@ -347,9 +388,9 @@ void scan_log_run(const ScanJob *scan, const ScanRun *run)
                           run->number, run->n_series, run->n_rows, run->n_added, run->n_removed),
                  scan->log_has_notes
                      ? psprintf(", " INT64_FORMAT ", '{" INT64_FORMAT ", " INT64_FORMAT
-                                ", " INT64_FORMAT "}'",
+                                ", " INT64_FORMAT ", " INT64_FORMAT "}'",
                                 run->n_read, run->notes[RUN_N_SERIES], run->notes[RUN_FORGOTTEN],
-                                run->notes[RUN_WARNED_AT])
+                                run->notes[RUN_WARNED_AT], run->notes[RUN_LAST_ALERT])
                      : ""),
         &parameters);
     if (SPI_processed == 0)

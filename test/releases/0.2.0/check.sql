@@ -8,3 +8,4 @@ SELECT 'a state goes on', ARRAY(SELECT n FROM unnest((result).points) WHERE is_o
 SELECT 'stored values read', events[1].kind = 'outlier' AND (progress).points[1].n = 301 FROM saved;
 SELECT 'saved options work', cardinality(esoc_events(ts, cpu, options)) = 3 FROM metrics, saved WHERE host = 'a';
 SELECT 'a view of events and a chart', cardinality(events) = 3 AND chart LIKE '<svg%' FROM incidents;
+SELECT 'it alerts on the new spikes, and on nothing old', (count(*), min(started) > '2024-01-13 12:00+00') = (3, true) FROM metrics_cpu_outliers_alerts WHERE status = 'firing';

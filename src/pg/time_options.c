@@ -1,4 +1,4 @@
-#include "pg/season_options.h"
+#include "pg/time_options.h"
 
 #include "pgtime.h"
 #include "utils/builtins.h"
@@ -120,6 +120,24 @@ void option_put_seasons(JsonbParseState **state, const char *key, const Seasons 
         else
             json_put_number(state, NULL, seasons->list[k].length);
     pushJsonbValue(state, WJB_END_ARRAY, NULL);
+}
+
+void option_read_length(const OptionSpec *spec, const JsonbValue *value, void *field)
+{
+    const Interval *interval = value->type == jbvString ? interval_in_text(text_of(value)) : NULL;
+    double length = interval ? interval_microseconds(interval) : NAN;
+
+    if (json_number(value) == 0 || json_is_string(value, "0"))
+        length = 0;
+    if (!(length >= 0 && length <= LONGEST_SEASON))
+        option_reject(spec, value, "0, or an interval of up to 100 years such as \"10 minutes\"");
+    *(double *)field = length;
+}
+
+void option_put_length(JsonbParseState **state, const char *key, double length)
+{
+    if (length > 0)
+        json_put_string(state, key, describe_interval((int64)length));
 }
 
 static int64_t offset_at(const void *rules, int64_t time, int64_t *until)
