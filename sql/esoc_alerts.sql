@@ -148,5 +148,5 @@ CREATE FUNCTION posted_after(time_passed interval) RETURNS text LANGUAGE sql AS 
     SELECT string_agg(CASE WHEN (a ->> 'endsAt')::timestamptz > now() THEN 'firing' ELSE 'over' END, ', ')
     FROM jsonb_array_elements(esoc_alertmanager('f_alerts')) a
 $$;
-SELECT posted_after('9 min'), posted_after('11 min'), posted_after('21 min');
+SELECT posted_after('9 min'), posted_after('11 min'), posted_after('13 min');
 DROP SCHEMA alerts CASCADE;

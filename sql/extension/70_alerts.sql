@@ -2,7 +2,8 @@
 -- Alerts
 
 -- Alertmanager knows an alert by its labels, and tells nobody of one that is over when it arrives.
--- So each row that tells of trouble is an alert of its own, which fires for `hold` at least.
+-- So each row that tells of trouble is an alert of its own, which fires for `hold` at least. One that
+-- is over is posted only briefly, since each post brings it back into its group's next message.
 CREATE FUNCTION esoc_alertmanager(alerts regclass, hold interval DEFAULT '10 minutes') RETURNS jsonb
 LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp SET TimeZone = 'UTC' AS $$
 DECLARE
@@ -49,7 +50,7 @@ BEGIN
         FROM every_row told
         LEFT JOIN every_row resolved ON resolved.episode = told.episode AND resolved.status = 'resolved',
         LATERAL greatest(coalesce(resolved.raised_at, now() + $1), told.raised_at + $1) ends_at
-        WHERE told.status <> 'resolved' AND ends_at > now() - $1
+        WHERE told.status <> 'resolved' AND ends_at > now() - $1 / 5
         $query$, key_names, alerts, key_labels)
     INTO posted USING hold, (SELECT regexp_replace(relname, '_alerts$', '') FROM pg_class WHERE oid = alerts);
     RETURN posted;

@@ -5,6 +5,8 @@
 
 /* Slow series wait a day, if that has this many steps. */
 #define FEWEST_STEPS_WAITED 3
+/* Sizes in this ratio are alike. */
+#define ALIKE 0.9
 
 const AlertRule usual_alert_rule = {
     .top = 3,
@@ -81,6 +83,14 @@ static double height_of(const Incident *incident)
            sqrt(incident->kind == EVENT_SHIFT ? lesser(n_rows, SEVERE_ROWS) : n_rows);
 }
 
+/* Of many that are alike, such as a kettle's, any may happen to be the largest. */
+static bool is_habit(const Peaks *peaks, PeakDirection direction, double size)
+{
+    bool has_larger = peaks_reaching(peaks, direction, size / ALIKE) > 0;
+
+    return peaks_reaching(peaks, direction, has_larger ? size : ALIKE * size) == MOST_PEAKS;
+}
+
 /* The milder an incident is, the fewer earlier ones it takes to make it ordinary. */
 static bool stands_out(const Decision *decision, const Incident *incident)
 {
@@ -97,7 +107,7 @@ static bool stands_out(const Decision *decision, const Incident *incident)
         return n_as_large < rule->top;
     /* Its own repeats hide it only once they are a habit. */
     return peaks_reaching(peaks, direction, rule->far_larger * size) < rule->top &&
-           peaks_reaching(peaks, direction, size) < MOST_PEAKS;
+           !is_habit(peaks, direction, size);
 }
 
 /* An incident that builds up grows by itself, so it must grow by more than a further one. */
@@ -119,7 +129,8 @@ static bool deserves_telling(const Decision *decision, const Incident *incident)
     const AlertMemory *memory = decision->memory;
     int64_t until = visible_until(decision, incident);
 
-    if (until < memory->news_from || incident_severity(incident) < rule->least_severity ||
+    if (end_of(decision, incident) < memory->news_from ||
+        incident_severity(incident) < rule->least_severity ||
         time_between(incident->first.time, incident->last.time) < rule->least_length)
         return false;
     if (incident_has_size(incident)) {

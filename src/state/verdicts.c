@@ -159,6 +159,7 @@ Verdicts verdicts_by_resuming(Host *host, Bytes learnt_part, Bytes position_part
     codec_require(&codec,
                   learnt.has_times && (position.last.n == 0 || position.last.time <= settled));
     learnt.options.zone = options->zone;
+    learnt.options.skips = options->skips;
     learnt.options.revise = revise_option(settings);
 
     Verdicts verdicts = {.settled = settled};

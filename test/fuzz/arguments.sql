@@ -55,7 +55,8 @@ DECLARE
         SELECT damaged(coalesce(jsonb_object_agg(key, value), '{}'), random() / 2) FROM jsonb_each('{
             "threshold": 4, "beta": 0.3, "mu1": 2, "mu2": 0.01, "lambda": 5, "noise": 1, "local_noise": true,
             "shifts": true, "shift_penalty": 20, "season": ["1 day", 7], "timezone": "Asia/Tehran", "trend": "auto",
-            "gaps": true, "direction": "up", "min_change": 1, "horizon": 3,
+            "gaps": true, "direction": "up", "min_change": 1, "horizon": 3, "min_ratio": 0.1, "alert_after": "1 hour",
+            "alert_severity": 2, "skip": ["2024-01-02", ["2024-01-03 10:00", "2024-01-03T12:00+01"], "(2024-01-05,2024-01-06]"],
             "slope": true, "mu_slope": 100, "scaling": "multiplicative", "events": ["flat", "shift"], "revise": 4,
             "forecast_by": "blend", "criterion": "forecast"}')
         WHERE random() < 0.2);

@@ -77,6 +77,7 @@ like($received[0]{annotations}{summary}, qr/ (is|was) 40, where .* was expected:
 is(post_until(2, 3), 'firing 1', 'posting it again tells nobody');
 query($node, "SELECT cron.unschedule('cpu'); UPDATE behind SET interval = '170 min'; $scan");
 is(post_until(2, 60), 'firing 1, resolved 1', 'it arrives as resolved');
+is(post_until(3, 3),  'firing 1, resolved 1', 'once');
 
 query($node, <<~"SQL");
     INSERT INTO metrics SELECT host, now() - interval '140 min', 50 FROM metrics LIMIT 1;

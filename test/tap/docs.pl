@@ -14,7 +14,8 @@ my $node = start_node(
     'cron.use_background_workers = on'
 );
 
-for my $page ('README.md', glob 'docs/*.md') {
+# The calls in tools.md have a test of their own, with the tools' tables.
+for my $page ('README.md', grep { !/tools/ } glob 'docs/*.md') {
     query($node, 'DROP EXTENSION IF EXISTS pg_cron; DROP SCHEMA public CASCADE; CREATE SCHEMA public');
     query($node, 'CREATE EXTENSION miqptw') if $page ne 'README.md';
 

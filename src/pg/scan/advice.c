@@ -9,11 +9,25 @@
 #define NOTICEABLE_ROWS 50000
 #define FAR_MORE 10
 
+static const char *index_by_keys(const ScanJob *scan)
+{
+    StringInfoData list;
+
+    if (!scan->definition)
+        return scan_sql(scan, "({each @, }{time})");
+    initStringInfo(&list);
+    for (int key = scan_first_row_key(scan); key < scan->n_keys; key++)
+        if (scan->definition->index_items[key])
+            appendStringInfo(&list, "%s, ", scan->definition->index_items[key]);
+    return psprintf("(%s%s)", list.data, scan->time);
+}
+
 static const char *remedy(const ScanJob *scan)
 {
     char kind = get_rel_relkind(scan->source_id);
-    bool lacks_keys = scan->n_keys > 0 && !scan->has_key_index;
-    const char *by_keys = scan_sql(scan, "({each @, }{time})");
+    bool lacks_keys =
+        !scan->has_key_index && strcmp(index_by_keys(scan), scan_sql(scan, "({time})")) != 0;
+    const char *by_keys = index_by_keys(scan);
     const char *by_time = scan_sql(scan, "({time})");
 
     if (kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE)
@@ -30,8 +44,16 @@ static const char *remedy(const ScanJob *scan)
                     lacks_keys ? psprintf("CREATE INDEX ON %s %s", scan->source, by_keys) : "");
 }
 
-Timestamp advise_on_reading(const ScanJob *scan, int64 n_read, int64 n_needed, Timestamp warned_at)
+Timestamp advise_on_reading(const ScanJob *scan, bool is_first, int64 n_read, int64 n_needed,
+                            Timestamp warned_at)
 {
+    /* The later runs of a watch are often a scheduler's, where nobody sees a warning. */
+    if (is_first && scan->definition && n_read >= NOTICEABLE_ROWS &&
+        get_rel_relkind(scan->source_id) == RELKIND_RELATION && !scan->has_time_index &&
+        !scan->has_key_index)
+        ereport(WARNING,
+                errmsg("every run will read all of %s, which has no index to go by", scan->source),
+                errhint("%s", remedy(scan)));
     if (n_read < NOTICEABLE_ROWS || n_read < FAR_MORE * n_needed || !scan->log_has_notes ||
         (warned_at <= scan->now && warned_at > time_before(scan->now, DAY_MICROSECONDS)))
         return warned_at;

@@ -6,6 +6,7 @@
 
 /* Warns, unless it has done so within a day of `warned_at`. Returns the time of the last warning.
  */
-Timestamp advise_on_reading(const ScanJob *scan, int64 n_read, int64 n_needed, Timestamp warned_at);
+Timestamp advise_on_reading(const ScanJob *scan, bool is_first, int64 n_read, int64 n_needed,
+                            Timestamp warned_at);
 
 #endif

@@ -55,19 +55,20 @@ static void append_key(StringInfo text, const FormData_pg_attribute *column, Fie
 
 static text *message_of(const ScanJob *scan, Fields keys, const Alert *alert, double history)
 {
-    StringInfoData text;
+    StringInfoData line;
 
-    initStringInfo(&text);
-    append_name(&text, get_attname(scan->source_id, scan->value_number, false));
-    appendStringInfoString(&text, " of ");
-    for (int key = 0; key < scan->n_keys; key++) {
-        appendStringInfoString(&text, key > 0 ? ", " : "");
-        append_key(&text, &scan->columns[key], fields_after(keys, key));
+    initStringInfo(&line);
+    append_name(&line, scan->definition ? TextDatumGetCString(keys.values[0])
+                                        : get_attname(scan->source_id, scan->value_number, false));
+    appendStringInfoString(&line, " of ");
+    for (int key = scan_first_row_key(scan); key < scan->n_keys; key++) {
+        appendStringInfoString(&line, key > scan_first_row_key(scan) ? ", " : "");
+        append_key(&line, &scan->columns[key], fields_after(keys, key));
     }
-    if (scan->n_keys == 0)
-        append_name(&text, get_rel_name(scan->source_id));
-    appendStringInfo(&text, " %s", alert_predicate(alert, history).text);
-    return cstring_to_text(text.data);
+    if (!scan_has_groups(scan))
+        append_name(&line, get_rel_name(scan->source_id));
+    appendStringInfo(&line, " %s", alert_predicate(alert, history).text);
+    return cstring_to_text(line.data);
 }
 
 void alert_rows_add(const ScanJob *scan, Batch *rows, Fields keys, const Alert *alert,

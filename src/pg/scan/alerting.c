@@ -14,7 +14,8 @@
 /* A report on its way through a batch. */
 typedef struct Packet {
     Report report;
-    bool was_stored;     /* the series had a row */
+    bool was_stored; /* the series had a row */
+    bool was_blank;
     bool was_remembered; /* and should have a memory */
     int64 old_until;     /* for a memory that begins now */
     Timestamp forgotten_at;
@@ -94,6 +95,7 @@ void alerting_add(Alerting *alerting, Fields keys, const Standing *before, Stand
                    .age = standing_lifetime(after),
                    .history = history_for(scan, after->spacing)},
         .was_stored = before->id != 0,
+        .was_blank = before->notes[NOTE_ALERTING] == ALERTING_BLANK,
         .was_remembered = *state != ALERTING_UNKNOWN && *state != ALERTING_BLANK,
         .old_until = announced_until(alerting, before),
         .forgotten_at =
@@ -133,22 +135,30 @@ static const Incident *lasting_silence(const Report *report)
     return last && last->kind == EVENT_SILENCE && last->lasts ? last : NULL;
 }
 
-/* Only what is still going on is news. */
-static AlertMemory first_memory(const Packet *packet)
+/* Only what is still going on is news. In a first run the other series' rows show what time it is.
+ */
+static AlertMemory first_memory(const Attempt *attempt, const Packet *packet)
 {
-    const Incident *silence = lasting_silence(&packet->report);
-    bool has_no_new_rows = packet->report.seen_until == packet->report.newest;
+    const Report *report = &packet->report;
+    const Incident *silence = lasting_silence(report);
+    Timestamp present =
+        silence ? silence->last.time
+                : time_before(attempt->run->newest_row, attempt->rule.shortest_wait * report->step);
 
+    /* Earlier runs have seen that series, and found nothing. */
+    if (packet->was_blank)
+        return (AlertMemory){.old_until = DT_NOBEGIN, .news_from = DT_NOBEGIN};
     return (AlertMemory){
         .old_until = packet->old_until,
-        .news_from = silence && has_no_new_rows ? silence->last.time : packet->report.seen_until,
+        .news_from = report->seen_until == report->newest ? Max(present, report->newest)
+                                                          : report->seen_until,
     };
 }
 
 static AlertMemory recalled_memory(const Attempt *attempt, const Packet *packet, Fields fields)
 {
     const ScanRun *last = attempt->alerting->last;
-    AlertMemory memory = first_memory(packet);
+    AlertMemory memory = first_memory(attempt, packet);
 
     /* Whether an incident was told cannot be known where a clean-up has reached. */
     if (!fields.nulls[CLEANED_UNTIL])
@@ -220,7 +230,7 @@ static void take_report(void *context, Fields row)
 
         attempt->needs_recall |= is_lost;
         memory = is_lost && attempt->recalls ? recalled_memory(attempt, packet, fields)
-                                             : first_memory(packet);
+                                             : first_memory(attempt, packet);
     }
     if (has_ended_as_expected(attempt, packet, &memory)) {
         packet->report.n_incidents--;

@@ -29,11 +29,16 @@ static bool may_select_column(Oid relation, AttrNumber column, Oid role)
 
 bool audience_may_read(const ScanJob *scan, Oid role)
 {
-    bool may = role_may_in_schema(role, get_rel_namespace(scan->source_id), ACL_USAGE) &&
-               may_select_column(scan->source_id, scan->value_number, role);
+    bool may = role_may_in_schema(role, get_rel_namespace(scan->source_id), ACL_USAGE);
 
-    for (int k = 0; k <= scan->n_keys; k++)
-        may &= may_select_column(scan->source_id, scan->columns[k].attnum, role);
+    for (int column = -1; (column = bms_next_member(scan->read_columns, column)) >= 0;)
+        may &= may_select_column(scan->source_id, (AttrNumber)column, role);
+    for (int k = 0; k < list_length(scan->other_tables); k++) {
+        Oid table = list_nth_oid(scan->other_tables, k);
+
+        may &= role_may_in_schema(role, get_rel_namespace(table), ACL_USAGE) &&
+               may_select(table, role);
+    }
     return may;
 }
 
@@ -111,9 +116,14 @@ static bool misses_rows(Oid id, Reading reading)
     return misses;
 }
 
-bool audience_misses_rows(Oid relation, Oid role)
+bool audience_misses_rows(const ScanJob *scan, Oid role)
 {
-    return misses_rows(relation, (Reading){role, role, NIL});
+    Reading reading = {role, role, NIL};
+    bool misses = misses_rows(scan->source_id, reading);
+
+    for (int k = 0; k < list_length(scan->other_tables); k++)
+        misses |= misses_rows(list_nth_oid(scan->other_tables, k), reading);
+    return misses;
 }
 
 static Acl *grants_on(Oid table)

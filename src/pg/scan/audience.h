@@ -11,7 +11,7 @@
 bool audience_may_read(const ScanJob *scan, Oid role);
 
 /* Whether row security, or a view that depends on its reader, may show that role fewer rows. */
-bool audience_misses_rows(Oid relation, Oid role);
+bool audience_misses_rows(const ScanJob *scan, Oid role);
 
 /* For a new table: takes back what default privileges gave beyond the source's. */
 void audience_trim_grants(const ScanJob *scan, Oid table, const char *quoted);

@@ -22,7 +22,7 @@ static bool count_rows(PlanState *node, void *total)
     return planstate_tree_walker(node, count_rows, total);
 }
 
-static PlannedStmt *plan_of(const char *query, const Parameters *parameters, ParamListInfo values)
+Query *query_analysed(const char *query, const Parameters *parameters)
 {
     RawStmt *parsed = linitial(pg_parse_query(query));
 #if PG_VERSION_NUM >= 150000
@@ -33,7 +33,7 @@ static PlannedStmt *plan_of(const char *query, const Parameters *parameters, Par
         pg_analyze_and_rewrite(parsed, query, parameters->types, parameters->count, NULL);
 #endif
 
-    return pg_plan_query(linitial(analysed), query, CURSOR_OPT_PARALLEL_OK, values);
+    return linitial(analysed);
 }
 
 /* An error's position would otherwise be taken for one in the caller's own statement. */
@@ -64,9 +64,9 @@ int64 run_metered(const char *query, const Parameters *parameters, Tuplestoresta
     CommandCounterIncrement();
     PushActiveSnapshot(GetTransactionSnapshot());
 
-    QueryDesc *running =
-        CreateQueryDesc(plan_of(query, parameters, values), query, GetActiveSnapshot(),
-                        InvalidSnapshot, receiver, values, NULL, INSTRUMENT_ROWS);
+    QueryDesc *running = CreateQueryDesc(
+        pg_plan_query(query_analysed(query, parameters), query, CURSOR_OPT_PARALLEL_OK, values),
+        query, GetActiveSnapshot(), InvalidSnapshot, receiver, values, NULL, INSTRUMENT_ROWS);
 
     ExecutorStart(running, 0);
 #if PG_VERSION_NUM >= 180000

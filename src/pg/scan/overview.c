@@ -1,6 +1,7 @@
 #include "pg/scan/overview.h"
 
 #define FEW_ROWS 100000
+#define FEW_RAW_ROWS 1000000
 #define TINY_ROWS 10000
 #define HOURS_WITH_DEATHS 3
 /* A silent series is remembered for so many of the fleet's steps at least. */
@@ -84,8 +85,12 @@ Overview overview_of(const ScanJob *scan, const ScanRun *last)
     if (scan->series)
         add_series(scan, &overview);
     overview.is_first = overview.n_series == 0 && TIMESTAMP_IS_NOBEGIN(overview.log_watermark);
+    overview.learns_all_unseen = overview.is_first && !scan->definition;
+    /* A few buckets may stand for very many rows. */
     overview.learns_cheaply =
-        scan->n_keys == 0 || scan->has_key_index || overview.n_rows <= FEW_ROWS;
+        scan_buckets(scan) ? last->notes[RUN_LEARNING_READ] <= FEW_RAW_ROWS
+                           : !scan_has_groups(scan) || scan->has_key_index ||
+                                 overview.n_rows <= (int64)FEW_ROWS * scan_series_in_group(scan);
     overview.has_lost_series =
         !overview.is_first && !scan->follows_the_log &&
         (last->has_notes ? overview.n_series < last->notes[RUN_N_SERIES] : overview.n_series == 0);
@@ -100,7 +105,11 @@ Overview overview_of(const ScanJob *scan, const ScanRun *last)
     overview.cleaned = overview.forgotten;
     if (scan->events && !scan->follows_the_log && !TIMESTAMP_IS_NOBEGIN(overview.forgotten))
         overview.cleaned = cleaned_until(scan, overview.forgotten);
-    overview.is_tiny = overview.n_rows <= TINY_ROWS && TIMESTAMP_IS_NOBEGIN(overview.forgotten);
+    overview.is_tiny = !scan->definition && overview.n_rows <= TINY_ROWS &&
+                       TIMESTAMP_IS_NOBEGIN(overview.forgotten);
+    overview.surveys_all =
+        scan->definition &&
+        (overview.is_first || last->notes[RUN_DEFINITION] != scan->definition->checksum);
     return overview;
 }
 

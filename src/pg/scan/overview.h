@@ -5,11 +5,13 @@
 #include "pg/scan/standing.h"
 
 typedef struct Overview {
-    bool is_first; /* no row has been judged yet */
+    bool is_first;          /* no row has been judged yet */
+    bool learns_all_unseen; /* a scan's first run needs no survey and no plan */
     int64 n_series;
     int64 n_waiting;         /* for their turn to be learnt again */
     int64 n_rows;            /* that they were learnt from */
     bool is_tiny;            /* so that every run may look at all of them */
+    bool surveys_all;        /* as a watch does when it is new or has changed */
     double spacing;          /* the median one, in microseconds; 0 if unknown */
     bool learns_cheaply;     /* a few series can be learnt without reading much else */
     bool has_lost_series;    /* someone has deleted rows of the series table */

@@ -13,12 +13,24 @@
 ScanSettings scan_settings(const ScanJob *scan);
 
 /* "surveyed": the number of rows, and their oldest and newest time. */
-Batch *scan_survey(const Selection *selection, int64 *n_read);
+Batch *scan_survey(Selection *selection, int64 *n_read);
 
-/* "fetched": times and readings. `is_long` keeps it from holding all series in memory at once. */
-Batch *scan_fetch(const Selection *selection, bool is_long, int64 *n_read);
+/* "fetched": times and readings. */
+Batch *scan_fetch(Selection *selection, int64 *n_read);
 
-/* "learnt": verdicts as bytes, or times and readings where the catalog cannot make those. */
+/* Otherwise its rows are fetched and learnt here. */
+static inline bool scan_learns_in_source(const ScanJob *scan)
+{
+    return scan->has_aggregate && !scan->definition;
+}
+
+/* "learnt": verdicts as bytes, or the rows. */
 Batch *scan_learn(Selection *selection, int64 *n_read);
+
+/* Every value of the sorted key, and last a null. The batch's other keys are null. */
+Batch *scan_read_key_values(const ScanJob *scan, int64 *n_read);
+
+/* Those in a second of a watch's Unix times; 0 if no row shows it. */
+int64 scan_read_ticks(const ScanJob *scan);
 
 #endif

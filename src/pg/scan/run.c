@@ -8,66 +8,67 @@
 #include "pg/scan/advice.h"
 #include "pg/scan/alerting.h"
 #include "pg/scan/plan.h"
+#include "pg/scan/rows.h"
 #include "pg/scan/silences.h"
 #include "pg/scan/read.h"
 #include "pg/scan/store.h"
 #include "pg/state.h"
 
-/* In the fleet's usual steps. A longer fetch is one after downtime. */
-#define LONG_FETCH 1000
 #define MOST_WARNINGS 10
 
 typedef struct Runner {
     const ScanJob *scan;
     const ScanRun *last;
     Overview overview;
-    int64 settings; /* their checksum */
+    int64 shared_settings;
     ScanPlan plan;
     Findings findings;
     Alerting alerting;
     ScanRun run;
-    int64 n_needed; /* of the rows that were read */
+    double n_needed; /* of the rows that were read */
     int n_failures;
 } Runner;
 
-static void record(Runner *runner, Fields keys, const Standing *before, Verdicts *verdicts,
-                   const Review *review, int64 n_judged)
+static void note_rows(const Rows *rows, Standing *after)
+{
+    const Series *series = &rows->series;
+
+    for (int t = 0; t < series->n && series->times[t] <= after->judged_until; t++)
+        after->notes[NOTE_LAST_SETTLED] = series->times[t];
+    after->notes[NOTE_NEWEST_IN_SOURCE] =
+        Max(after->notes[NOTE_NEWEST_IN_SOURCE], rows->newest_in_source);
+}
+
+/* `rows` is empty where they were learnt in the source. */
+static void record(Runner *runner, Fields keys, const Standing *before, const Rows *rows,
+                   Verdicts *verdicts, const Review *review, int64 n_judged)
 {
     const ScanJob *scan = runner->scan;
     Standing after = standing_after(scan, before, verdicts);
 
-    after.notes[NOTE_SETTINGS] = runner->settings;
-    if (review)
+    after.notes[NOTE_SETTINGS] = standing_settings(scan, runner->shared_settings, keys);
+    if (scan->definition)
+        note_rows(rows, &after);
+    if (review) {
         after.notes[NOTE_LEARNT_FROM] = review->read_from;
+        after.notes[NOTE_LEARNT_SPAN] =
+            (int64)clamp((double)after.newest_row - (double)review->first_row, 0, 1e18);
+    }
 
     Reach reach = reach_of(scan, &runner->overview, runner->last, before, verdicts, review);
 
     silences_review(scan, &after, verdicts);
     alerting_add(&runner->alerting, keys, before, &after, &reach, verdicts);
-    findings_add(&runner->findings, keys, &after, reach, verdicts);
+    findings_add(&runner->findings, keys, &after, reach, verdicts,
+                 rows_stamps_of(scan, rows, verdicts));
     runner->run.n_series += n_judged > 0;
     runner->run.n_rows += n_judged;
     runner->run.newest_row = Max(runner->run.newest_row, after.newest_row);
 }
 
-static Series rows_after(Series rows, Timestamp time)
-{
-    for (; rows.n > 0 && rows.times[0] <= time; rows.n--) {
-        rows.times++;
-        rows.values++;
-    }
-    return rows;
-}
-
 static Bytes part_in(Fields fields, int column)
 {
     return fields.nulls[column] ? (Bytes){0} : bytes_of(fields.values[column]);
-}
-
-static Series rows_in(const ScanJob *scan, Fields fields)
-{
-    return judge_rows_in((NullableDatum){fields.values[0], fields.nulls[0]},
-                         (NullableDatum){fields.values[1], false}, &scan->options.skips);
 }
 
 /* `row` has the keys, the standing, whether it is due, and the rows that were fetched. */
@@ -78,15 +79,19 @@ static void go_on(void *context, Fields row)
     Fields fields = fields_after(row, scan->n_keys);
     Standing standing = standing_from(fields);
     bool learns = DatumGetBool(fields.values[STANDING_COLUMNS]);
-    Series rows = rows_after(rows_in(scan, fields_after(fields, STANDING_COLUMNS + 1)),
-                             standing.judged_until);
+    Rows fetched =
+        rows_in(scan, row, fields_after(fields, STANDING_COLUMNS + 1), standing.judged_until, true);
+    Series rows = fetched.series;
     int64 fingerprint = standing.notes[NOTE_FINGERPRINT];
 
     standing_see_rows(&standing, &rows, runner->last->scanned_until);
-    runner->n_needed += rows.n;
+    runner->n_needed += fetched.n_source_rows;
 
     bool has_changed = standing.notes[NOTE_FINGERPRINT] != fingerprint;
-    int64 n_judged = has_changed || standing.notes[NOTE_SETTINGS] != runner->settings ? rows.n : 0;
+    int64 n_judged = has_changed || standing.notes[NOTE_SETTINGS] !=
+                                        standing_settings(scan, runner->shared_settings, row)
+                         ? rows.n
+                         : 0;
 
     if (!learns && !has_changed && !fields.nulls[STANDING_POSITION] &&
         !standing_is_overdue(scan, &standing))
@@ -99,7 +104,7 @@ static void go_on(void *context, Fields row)
         learns = verdicts.error.size > 0 ||
                  standing_wants_learning(runner->overview.learns_cheaply, &standing, &verdicts);
         if (!learns)
-            record(runner, row, &standing, &verdicts, NULL, n_judged);
+            record(runner, row, &standing, &fetched, &verdicts, NULL, n_judged);
     }
     if (learns)
         plan_learning(scan, &runner->overview, &runner->plan, row, &standing, n_judged);
@@ -108,38 +113,31 @@ static void go_on(void *context, Fields row)
 static void go_on_as_planned(Runner *runner)
 {
     const ScanJob *scan = runner->scan;
-    Selection selection = selection_create(scan);
+    Selection selection = selection_create(scan, runner->overview.spacing);
 
     selection_add_series(&selection, runner->plan.going_on, EARLIEST_OF_GROUP);
 
-    Batch *fetched = scan_fetch(
-        &selection, selection.longest > LONG_FETCH * runner->overview.spacing, &runner->run.n_read);
+    Batch *fetched = scan_fetch(&selection, &runner->run.n_read);
 
     batch_publish(runner->plan.going_on);
     for_each_row(scan_sql(scan,
-                          "SELECT {each g.k#, }%s, g.is_due, f.times, f.readings FROM going_on g "
+                          "SELECT {each g.k#, }%s, g.is_due, %s FROM going_on g "
                           "JOIN {series} s ON s.{.series_id} {=} g.series_id "
-                          "LEFT JOIN fetched f ON {== g f}",
-                          standing_list(scan, "s", true)),
+                          "LEFT JOIN fetched f ON %s",
+                          standing_list(scan, "s", true), rows_list(scan, "f", "g"),
+                          rows_belong_to(scan, "f", "g")),
                  NULL, go_on, runner);
     batch_free(fetched);
 }
 
-static Verdicts verdicts_in(const ScanJob *scan, Fields learnt)
+static Verdicts verdicts_in(Bytes bytes)
 {
     Host host = backend_host(CurrentMemoryContext);
+    Codec codec = codec_reader(&host, bytes);
     Verdicts verdicts = {0};
 
-    if (scan->has_aggregate) {
-        Codec codec = codec_reader(&host, part_in(learnt, 0));
-
-        code_verdicts(&codec, &verdicts);
-        return verdicts;
-    }
-
-    Series rows = rows_in(scan, learnt);
-
-    return judge_by_learning(&rows, &scan->options, scan_settings(scan));
+    code_verdicts(&codec, &verdicts);
+    return verdicts;
 }
 
 static void warn_of_failure(Runner *runner, Bytes error)
@@ -166,22 +164,33 @@ static void take_learnt(void *context, Fields row)
     if (rest.nulls[RESULT])
         return;
 
-    Verdicts verdicts = verdicts_in(scan, fields_after(rest, RESULT));
+    Timestamp read_from =
+        rest.nulls[READ_FROM] ? MIN_TIMESTAMP : DatumGetTimestamp(rest.values[READ_FROM]);
+    bool is_learnt = scan_learns_in_source(scan);
+    Rows rows = is_learnt ? (Rows){0}
+                          : rows_in(scan, row, fields_after(rest, RESULT),
+                                    scan_buckets(scan) ? read_from - 1 : DT_NOBEGIN, false);
 
-    runner->n_needed += verdicts.n_rows;
+    if (!is_learnt && rows.series.n == 0)
+        return;
+
+    Verdicts verdicts = is_learnt
+                            ? verdicts_in(part_in(rest, RESULT))
+                            : judge_by_learning(&rows.series, &scan->options, scan_settings(scan));
+
+    runner->n_needed += is_learnt ? (double)verdicts.n_rows : rows.n_source_rows;
     if (verdicts.error.size > 0) {
         warn_of_failure(runner, verdicts.error);
-        record(runner, row, &standing, &verdicts, NULL, 0);
+        record(runner, row, &standing, &rows, &verdicts, NULL, 0);
         return;
     }
 
-    Review review = judge_review(
-        &(LastLearning){part_in(rest, LEARNT_BEFORE), standing.notes[NOTE_LEARNT_FROM],
-                        (uint64)standing.notes[NOTE_SEEN]},
-        &verdicts,
-        rest.nulls[READ_FROM] ? MIN_TIMESTAMP : DatumGetTimestamp(rest.values[READ_FROM]));
+    Review review =
+        judge_review(&(LastLearning){part_in(rest, LEARNT_BEFORE), standing.notes[NOTE_LEARNT_FROM],
+                                     (uint64)standing.notes[NOTE_SEEN]},
+                     &verdicts, read_from);
 
-    record(runner, row, &standing, &verdicts, &review,
+    record(runner, row, &standing, &rows, &verdicts, &review,
            rest.nulls[N_JUDGED] || review.changed.first <= review.changed.last
                ? verdicts.n_rows
                : DatumGetInt64(rest.values[N_JUDGED]));
@@ -190,14 +199,15 @@ static void take_learnt(void *context, Fields row)
 static void learn_as_planned(Runner *runner)
 {
     const ScanJob *scan = runner->scan;
-    const char *result = scan->has_aggregate ? "l.verdicts" : "l.times, l.readings";
-    Selection selection = selection_create(scan);
+    const char *result = scan_learns_in_source(scan) ? "l.verdicts" : rows_list(scan, "l", "p");
+    Selection selection = selection_create(scan, runner->overview.spacing);
 
-    if (runner->overview.is_first)
+    if (runner->overview.learns_all_unseen)
         selection_add_span(&selection, MIN_TIMESTAMP, scan->until);
     selection_add_series(&selection, runner->plan.learning, EARLIEST_OF_GROUP);
 
-    Batch *learnt = scan_learn(&selection, &runner->run.n_read);
+    int64 n_read = 0;
+    Batch *learnt = scan_learn(&selection, &n_read);
     const char *before =
         scan->series
             ? scan_sql(scan,
@@ -205,15 +215,18 @@ static void learn_as_planned(Runner *runner)
             : "NULL";
 
     batch_publish(runner->plan.learning);
-    for_each_row(runner->overview.is_first
+    for_each_row(runner->overview.learns_all_unseen
                      ? scan_sql(scan, "SELECT {each k#, }%s, NULL, NULL, NULL, %s FROM learnt l",
                                 standing_list(scan, NULL, false), result)
                      : scan_sql(scan,
-                                "SELECT {each l.k#, }%s, p.first, p.n_judged, %s, %s "
-                                "FROM learnt l JOIN learning p ON {== l p}",
-                                standing_list(scan, "p", false), before, result),
+                                "SELECT {each p.k#, }%s, p.first, p.n_judged, %s, %s "
+                                "FROM learnt l JOIN learning p ON %s",
+                                standing_list(scan, "p", false), before, result,
+                                rows_belong_to(scan, "l", "p")),
                  NULL, take_learnt, runner);
     batch_free(learnt);
+    runner->run.n_read += n_read;
+    runner->run.notes[RUN_LEARNING_READ] = n_read;
 }
 
 ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
@@ -222,10 +235,11 @@ ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
         .scan = scan,
         .last = last,
         .overview = overview_of(scan, last),
-        .settings = standing_settings(scan),
+        .shared_settings = standing_shared_settings(scan),
         .findings = findings_create(scan),
         .run = {last->number + 1, Max(Min(last->scanned_until, scan->present), scan->now),
-                .newest_row = Min(last->newest_row, scan->present)},
+                .newest_row = Min(last->newest_row, scan->present),
+                .notes[RUN_LEARNING_READ] = last->notes[RUN_LEARNING_READ]},
     };
     ScanRun *run = &runner.run;
 
@@ -233,7 +247,7 @@ ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
     runner.plan = plan_run(scan, &runner.overview, last, &run->n_read);
     if (batch_count(runner.plan.going_on) > 0)
         go_on_as_planned(&runner);
-    if (runner.overview.is_first || batch_count(runner.plan.learning) > 0)
+    if (runner.overview.learns_all_unseen || batch_count(runner.plan.learning) > 0)
         learn_as_planned(&runner);
     findings_store(&runner.findings, run);
     alerting_add_ended(&runner.alerting, runner.plan.forgetting);
@@ -243,9 +257,10 @@ ScanRun scan_run(const ScanJob *scan, const ScanRun *last)
 
     run->notes[RUN_N_SERIES] = scan->series ? count_series(scan) : 0;
     run->notes[RUN_FORGOTTEN] = runner.plan.forgotten;
-    run->notes[RUN_WARNED_AT] =
-        advise_on_reading(scan, run->n_read, runner.n_needed + runner.plan.n_surveyed,
-                          last->has_notes ? last->notes[RUN_WARNED_AT] : DT_NOBEGIN);
+    run->notes[RUN_WARNED_AT] = advise_on_reading(
+        scan, runner.overview.is_first, run->n_read,
+        (int64)runner.n_needed + runner.plan.n_surveyed / scan_series_in_group(scan),
+        last->has_notes ? last->notes[RUN_WARNED_AT] : DT_NOBEGIN);
     plan_free(&runner.plan);
     return *run;
 }

@@ -1,5 +1,5 @@
 /*
- * What the parts of esoc_scan() share.
+ * What the parts of the engine behind esoc_scan() and esoc_watch() share.
  *
  * Its statements run with the caller's search_path, which their views and triggers may
  * need. So every name in them is qualified, operators too. They use only built-in types, since the
@@ -17,9 +17,11 @@
 #include "utils/timestamp.h"
 
 #include "series/options.h"
+#include "pg/scan/definition.h"
 
 /* In place of a length that follows each series' spacing. */
 #define FROM_SPACING (-1.0)
+#define NO_KEY (-1)
 
 /* Names are quoted for SQL. Times are as the time column has them, and a date's is its midnight. */
 typedef struct ScanJob {
@@ -41,14 +43,21 @@ typedef struct ScanJob {
     Oid source_id;
     const char *source;
     const char *time;
+    const Definition
+        *definition; /* of a watch, which has none of the next three; NULL for a scan */
     const char *value;
     AttrNumber value_number;
-    int n_keys;
-    FormData_pg_attribute *columns; /* [n_keys + 1] the keys, then the time */
-    Oid time_type;                  /* without any domain */
     bool value_may_overflow;
-    bool has_key_index;
+    int n_keys;
+    FormData_pg_attribute
+        *columns;            /* [n_keys + 1] the keys, then the time, as the flags have them */
+    Oid time_type;           /* without any domain; a watch turns all times into timestamptz */
+    Bitmapset *read_columns; /* of the source */
+    List *other_tables;      /* that a watch's expressions read */
+    bool is_foreign;         /* a watch's source, or one of its partitions */
     bool has_time_index;
+    bool has_key_index;
+    int sorted_key;          /* one that a B-tree begins with, or NO_KEY */
     bool depends_on_reader;  /* which rows it shows */
     bool hides_rows;         /* from the writer */
     const char *description; /* of what is scanned, to tell one scan's tables from another's */
@@ -66,10 +75,13 @@ typedef struct ScanJob {
 
 /* The log's column "scan_notes". */
 enum RunNote {
-    RUN_N_SERIES,   /* in the series table */
-    RUN_FORGOTTEN,  /* see Overview */
-    RUN_WARNED_AT,  /* of reading too much */
-    RUN_LAST_ALERT, /* its id, which is not given again if the alerts are deleted */
+    RUN_N_SERIES,      /* in the series table */
+    RUN_FORGOTTEN,     /* see Overview */
+    RUN_WARNED_AT,     /* of reading too much */
+    RUN_LAST_ALERT,    /* its id, which is not given again if the alerts are deleted */
+    RUN_DEFINITION,    /* a watch's checksum */
+    RUN_TICKS,         /* as in its Axis; 0 until a row has shown that */
+    RUN_LEARNING_READ, /* the rows that the latest learning had to read */
     RUN_NOTES,
 };
 
@@ -90,20 +102,25 @@ typedef struct ScanRun {
     int64 notes[RUN_NOTES];
 } ScanRun;
 
-/* source.c: checks the source and its columns, and fills in their part of the scan. */
-void scan_describe_source(ScanJob *scan, Oid source, Name time, Name value, ArrayType *keys);
-
-/* Where the destination is or will be. */
+/* Where the tables are or will be. */
 typedef struct Place {
     Oid schema;
     const char *name;
 } Place;
 
-/*
- * tables.c: waits for any other scan into the same destination, and sets the roles to act as.
- * `name` may be NULL.
+/* tables.c: a watch's place, or that of a scan's destination. */
+Place scan_place_named(text *name, bool is_watch);
+Place scan_default_place(const ScanJob *scan);
+
+/* No longer than a name can be. */
+const char *scan_name_with_suffix(const char *stem, const char *suffix);
+
+/* The table there with that suffix and that mark of schema.h, locked; InvalidOid if there is none.
  */
-Place scan_claim_place(ScanJob *scan, Name value, text *name);
+Oid scan_find_table(Place place, const char *suffix, const char *mark);
+
+/* Waits for any other run in the same place, and sets the roles to act as. */
+void scan_claim_place(ScanJob *scan, Place place);
 
 /* Creates or checks the tables, and returns the last run, whose number is 0 if there was none. */
 ScanRun scan_open_tables(ScanJob *scan, Place place);
@@ -111,6 +128,28 @@ void scan_log_run(const ScanJob *scan, const ScanRun *run);
 
 /* run.c: judges what is new since the last run. */
 ScanRun scan_run(const ScanJob *scan, const ScanRun *last);
+
+/* The keys that the source's rows have begin here. */
+static inline int scan_first_row_key(const ScanJob *scan)
+{
+    return scan->definition ? 1 : 0;
+}
+
+/* Whether some rows belong to other series than others. */
+static inline bool scan_has_groups(const ScanJob *scan)
+{
+    return scan->n_keys > scan_first_row_key(scan);
+}
+
+static inline const Buckets *scan_buckets(const ScanJob *scan)
+{
+    return scan->definition ? scan->definition->buckets : NULL;
+}
+
+static inline int scan_series_in_group(const ScanJob *scan)
+{
+    return scan->definition ? scan->definition->n_metrics : 1;
+}
 
 /* Never before the first finite time. */
 static inline Timestamp time_before(Timestamp time, double length)

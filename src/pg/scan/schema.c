@@ -1,13 +1,11 @@
 #include "pg/scan/schema.h"
 
-#include "access/xact.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/resowner.h"
 #include "utils/ruleutils.h"
 
 #include "pg/scan/roles.h"
@@ -56,12 +54,32 @@ static char *empty_columns(const ScanJob *scan, const Column *columns, int count
     return list.data;
 }
 
-/* The keys stand between the two lists, and keep their types and collations. */
+/* The same for the keys, or the time, which keep their types and collations. */
+static char *empty_source_columns(const ScanJob *scan, int first, int end)
+{
+    StringInfoData list;
+
+    initStringInfo(&list);
+    for (const FormData_pg_attribute *column = scan->columns + first; column < scan->columns + end;
+         column++)
+        appendStringInfo(
+            &list, "NULL::%s%s AS %s, ",
+            format_type_extended(column->atttypid, column->atttypmod,
+                                 FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
+            column->attcollation != get_typcollation(column->atttypid)
+                ? psprintf(" COLLATE %s", generate_collation_name(column->attcollation))
+                : "",
+            quote_identifier(NameStr(column->attname)));
+    return list.data;
+}
+
+/* The keys stand between the two lists. */
 static void create(const ScanJob *scan, const char *table, const char *before, const char *after,
                    const char *holds)
 {
-    execute(scan_sql(scan, "CREATE TABLE %s AS SELECT %s{each @, }%s FROM {source} WITH NO DATA",
-                     table, before, pnstrdup(after, strlen(after) - strlen(", "))));
+    execute(psprintf("CREATE TABLE %s AS SELECT %s%s%.*s WITH NO DATA", table, before,
+                     empty_source_columns(scan, 0, scan->n_keys),
+                     (int)(strlen(after) - strlen(", ")), after));
     execute(psprintf("COMMENT ON TABLE %s IS %s", table,
                      quote_literal_cstr(psprintf("%s %s", holds, scan->description))));
 }
@@ -70,7 +88,7 @@ static void create(const ScanJob *scan, const char *table, const char *before, c
 void schema_create_destination(const ScanJob *scan)
 {
     create(scan, scan->destination, "",
-           psprintf("%s, %s", scan->time,
+           psprintf("%s%s", empty_source_columns(scan, scan->n_keys, scan->n_keys + 1),
                     empty_columns(scan, verdict_columns, lengthof(verdict_columns))),
            "outliers and shifts in");
     execute(scan_sql(scan, "ALTER TABLE {destination} ADD CONSTRAINT " DESTINATION_MARK
@@ -133,36 +151,15 @@ void schema_create_alerts(const ScanJob *scan)
               " CHECK ({.episode} {<=} {.alert_id})"));
 }
 
+static void execute_given(void *statement)
+{
+    execute(statement);
+}
+
 /* Returns false if the caller does not own the table, or a view or the data stands in the way. */
 static bool try_to(const char *statement)
 {
-    MemoryContext context = CurrentMemoryContext;
-    ResourceOwner owner = CurrentResourceOwner;
-    volatile bool done = true;
-
-    BeginInternalSubTransaction(NULL);
-    PG_TRY();
-    {
-        execute(statement);
-        ReleaseCurrentSubTransaction();
-    }
-    PG_CATCH();
-    {
-        MemoryContextSwitchTo(context);
-
-        ErrorData *error = CopyErrorData();
-
-        FlushErrorState();
-        RollbackAndReleaseCurrentSubTransaction();
-        CurrentResourceOwner = owner;
-        if (ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_OPERATOR_INTERVENTION)
-            ReThrowError(error);
-        done = false;
-    }
-    PG_END_TRY();
-    MemoryContextSwitchTo(context);
-    CurrentResourceOwner = owner;
-    return done;
+    return scan_try(execute_given, (void *)statement);
 }
 
 bool schema_extend_log(const ScanJob *scan, Oid table)

@@ -1,13 +1,21 @@
 #include "pg/scan/sql.h"
 
+#include "access/xact.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
+#include "utils/resowner.h"
 
 Oid scan_clock_type(const ScanJob *scan)
 {
     return scan->time_type == TIMESTAMPTZOID ? TIMESTAMPTZOID : TIMESTAMPOID;
+}
+
+Oid scan_stamp_type(const ScanJob *scan)
+{
+    return scan->definition ? getBaseType(scan->columns[scan->n_keys].atttypid)
+                            : scan_clock_type(scan);
 }
 
 const char *scan_own_name(const ScanJob *scan, const char *name)
@@ -42,7 +50,7 @@ static void append_for_each_key(StringInfo text, const ScanJob *scan, const char
  * is empty, like one of an empty array.
  */
 static void append_same_keys(StringInfo text, const ScanJob *scan, char *aliases,
-                             const char *left_key)
+                             const char *left_key, int first_key)
 {
     char *right = strchr(aliases, ' ');
 
@@ -51,7 +59,7 @@ static void append_same_keys(StringInfo text, const ScanJob *scan, char *aliases
     const char *a = psprintf("%s.%s", aliases, left_key);
     const char *b = psprintf("%s.k#", right);
 
-    for (int key = 0; key < scan->n_keys; key++) {
+    for (int key = first_key; key < scan->n_keys; key++) {
         append_for_key(text, scan, key,
                        psprintf("ARRAY[%s] OPERATOR(pg_catalog.=) ARRAY[%s] AND ", a, b));
         if (type_is_array_domain(scan->columns[key].atttypid))
@@ -101,9 +109,11 @@ char *scan_sql(const ScanJob *scan, const char *pattern, ...)
             if (strncmp(blank, "each ", 5) == 0)
                 append_for_each_key(&text, scan, blank + 5);
             else if (strncmp(blank, "= ", 2) == 0)
-                append_same_keys(&text, scan, blank + 2, "@");
+                append_same_keys(&text, scan, blank + 2, "@", 0);
             else if (strncmp(blank, "== ", 3) == 0)
-                append_same_keys(&text, scan, blank + 3, "k#");
+                append_same_keys(&text, scan, blank + 3, "k#", 0);
+            else if (strncmp(blank, "=g ", 3) == 0)
+                append_same_keys(&text, scan, blank + 3, "k#", scan_first_row_key(scan));
             else
                 appendStringInfoString(&text, text_for(scan, blank));
         } else {
@@ -137,6 +147,16 @@ ParamListInfo parameters_as_constants(const Parameters *parameters)
     return list;
 }
 
+Datum bigint_array(const int64 *numbers, int count)
+{
+    Datum *elements = palloc(count * sizeof(Datum));
+
+    for (int k = 0; k < count; k++)
+        elements[k] = Int64GetDatum(numbers[k]);
+    return PointerGetDatum(
+        construct_array(elements, count, INT8OID, sizeof(int64), FLOAT8PASSBYVAL, TYPALIGN_DOUBLE));
+}
+
 Parameters scan_span(const ScanJob *scan, Timestamp first, Timestamp last)
 {
     Parameters parameters = {0};
@@ -152,6 +172,12 @@ void scan_set_for_now(const char *setting, bool on)
                       0, false);
 }
 
+void scan_connect(void)
+{
+    if (SPI_connect() != SPI_OK_CONNECT)
+        elog(ERROR, "could not connect to SPI");
+}
+
 void scan_execute(const char *statement, const Parameters *parameters)
 {
     Parameters given = parameters ? *parameters : (Parameters){0};
@@ -160,6 +186,37 @@ void scan_execute(const char *statement, const Parameters *parameters)
 
     if (status < 0)
         elog(ERROR, "could not run a statement of the scan: %s", SPI_result_code_string(status));
+}
+
+bool scan_try(void (*action)(void *argument), void *argument)
+{
+    MemoryContext context = CurrentMemoryContext;
+    ResourceOwner owner = CurrentResourceOwner;
+    volatile bool done = true;
+
+    BeginInternalSubTransaction(NULL);
+    PG_TRY();
+    {
+        action(argument);
+        ReleaseCurrentSubTransaction();
+    }
+    PG_CATCH();
+    {
+        MemoryContextSwitchTo(context);
+
+        ErrorData *error = CopyErrorData();
+
+        FlushErrorState();
+        RollbackAndReleaseCurrentSubTransaction();
+        CurrentResourceOwner = owner;
+        if (ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_OPERATOR_INTERVENTION)
+            ReThrowError(error);
+        done = false;
+    }
+    PG_END_TRY();
+    MemoryContextSwitchTo(context);
+    CurrentResourceOwner = owner;
+    return done;
 }
 
 int64 scan_result(int column, int64 if_null)

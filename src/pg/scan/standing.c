@@ -4,6 +4,8 @@
 #include "utils/builtins.h"
 #include "utils/jsonb.h"
 
+#include "pg/scan/groups.h"
+
 /* So many new flags suggest that the series has changed, and so does one shift or two silences. */
 #define SURPRISES_FOR_LEARNING 4
 /* Without an index on the keys, learning reads the whole history, so series wait for each other. */
@@ -69,7 +71,8 @@ Standing standing_from(Fields fields)
 
     int count = notes && ARR_NDIM(notes) == 1 && !ARR_HASNULL(notes) ? ARR_DIMS(notes)[0] : 0;
 
-    standing.notes[NOTE_FOUND_SILENT] = DT_NOBEGIN;
+    standing.notes[NOTE_FOUND_SILENT] = standing.notes[NOTE_LAST_SETTLED] =
+        standing.notes[NOTE_NEWEST_IN_SOURCE] = DT_NOBEGIN;
     if (count >= NOTES_OF_0_2_0 && count <= NOTES)
         memcpy(standing.notes, ARR_DATA_PTR(notes), count * sizeof(int64));
     if (count <= NOTE_SILENCE_TOLD || count > NOTES)
@@ -81,29 +84,29 @@ Standing standing_from(Fields fields)
 
 void standing_to(const Standing *standing, Datum *values, bool *nulls)
 {
-    Datum notes[NOTES];
-
-    for (int k = 0; k < NOTES; k++)
-        notes[k] = Int64GetDatum(standing->notes[k]);
     values[STANDING_ID] = Int64GetDatum(standing->id);
     values[STANDING_JUDGED_UNTIL] = TimestampGetDatum(standing->judged_until);
     values[STANDING_NEWEST_ROW] = TimestampGetDatum(standing->newest_row);
     values[STANDING_LEARN_AGAIN_AT] = TimestampGetDatum(standing->learn_again_at);
     values[STANDING_SPACING] = Float8GetDatum(standing->spacing / USECS_PER_SEC);
     values[STANDING_N_LEARNT] = Int64GetDatum(standing->n_learnt);
-    values[STANDING_NOTES] = PointerGetDatum(
-        construct_array(notes, NOTES, INT8OID, sizeof(int64), FLOAT8PASSBYVAL, TYPALIGN_DOUBLE));
+    values[STANDING_NOTES] = bigint_array(standing->notes, NOTES);
     nulls[STANDING_ID] = standing->id == 0;
     nulls[STANDING_JUDGED_UNTIL] = TIMESTAMP_IS_NOBEGIN(standing->judged_until);
 }
 
-int64 standing_settings(const ScanJob *scan)
+int64 standing_shared_settings(const ScanJob *scan)
 {
     const char *text =
         psprintf("%s %.0f %u", JsonbToCString(NULL, &DatumGetJsonbP(scan->options_json)->root, 0),
                  scan->history, scan->time_type);
 
     return (int64)checksum_of((Bytes){(const uint8_t *)text, strlen(text)});
+}
+
+int64 standing_settings(const ScanJob *scan, int64 shared, Fields keys)
+{
+    return scan->definition ? shared ^ metric_of(scan, keys)->checksum : shared;
 }
 
 char *standing_is_silent_sql(const ScanJob *scan)
@@ -203,7 +206,7 @@ static void note_learning(const ScanJob *scan, const Verdicts *verdicts, Standin
         ((double)verdicts->newest - (double)notes[NOTE_LEARNT_UNTIL]) / DAY_MICROSECONDS, 0, 1);
 
     /* Without an index on the keys, all are learnt in one pass. */
-    standing->learn_again_at = scan->n_keys == 0 || scan->has_key_index
+    standing->learn_again_at = !scan_has_groups(scan) || scan->has_key_index
                                    ? time_after(scan->now, LEARNING_DEADLINE)
                                    : next_multiple(scan->now, DAY_MICROSECONDS);
     standing->spacing = verdicts->step;
@@ -254,5 +257,5 @@ bool standing_is_looked_for(const ScanJob *scan, bool learns_cheaply, const Stan
     double age = clamp((double)scan->now - (double)standing->newest_row, 8, 1e18);
     int bits = ilogb(age * (learns_cheaply ? BACK_OFF : 1));
 
-    return scan->n_keys == 0 || scan->now >> bits != last_run >> bits;
+    return !scan_has_groups(scan) || scan->now >> bits != last_run >> bits;
 }

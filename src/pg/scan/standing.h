@@ -24,6 +24,9 @@ enum Note {
     NOTE_SEEN,         /* the fingerprint of all rows after those in its ledger */
     NOTE_SILENCE_TOLD, /* the start of the latest that was announced while it lasted */
     NOTE_ALERTING,
+    NOTE_LEARNT_SPAN,      /* from the first row that it was learnt from to the last */
+    NOTE_LAST_SETTLED,     /* the row that a counter's first open row grows from */
+    NOTE_NEWEST_IN_SOURCE, /* empty buckets go on without any */
     NOTES,
 };
 
@@ -72,7 +75,9 @@ Standing standing_from(Fields fields);
 /* Fills the columns before the error. */
 void standing_to(const Standing *standing, Datum *values, bool *nulls);
 
-int64 standing_settings(const ScanJob *scan);
+/* A checksum of those that all series share, and of all those of one series. */
+int64 standing_shared_settings(const ScanJob *scan);
+int64 standing_settings(const ScanJob *scan, int64 shared, Fields keys);
 
 static inline bool standing_is_silent(const Standing *standing)
 {
@@ -85,7 +90,8 @@ char *standing_is_silent_sql(const ScanJob *scan);
 
 static inline double standing_lifetime(const Standing *standing)
 {
-    return standing->spacing * (double)standing->n_learnt;
+    return greater(standing->spacing * (double)standing->n_learnt,
+                   (double)standing->notes[NOTE_LEARNT_SPAN]);
 }
 
 /* Whether its own rows have stopped for long enough, at the run's end, to look for a silence. */

@@ -4,6 +4,7 @@
 #include "utils/builtins.h"
 
 #include "pg/events.h"
+#include "pg/scan/selection.h"
 #include "pg/scan/store_events.h"
 #include "pg/state.h"
 
@@ -13,10 +14,12 @@
 
 Findings findings_create(const ScanJob *scan)
 {
-    static const Column flags[] = {
-        {"t", CLOCK_OID},           {"flagged_value", FLOAT8OID}, {"smoothed", FLOAT8OID},
-        {"is_outlier", BOOLOID},    {"is_shift", BOOLOID},        {"score", FLOAT8OID},
-        {"lower_bound", FLOAT8OID}, {"upper_bound", FLOAT8OID},   {"revises", BOOLOID},
+    const Column flags[] = {
+        {"t", CLOCK_OID},           {"flagged_value", FLOAT8OID},
+        {"smoothed", FLOAT8OID},    {"is_outlier", BOOLOID},
+        {"is_shift", BOOLOID},      {"score", FLOAT8OID},
+        {"lower_bound", FLOAT8OID}, {"upper_bound", FLOAT8OID},
+        {"revises", BOOLOID},       {"stamp", scan_stamp_type(scan)},
     };
     static const Column incidents[] = {
         {"number", INT8OID},         {"kind", TEXTOID},         {"started", CLOCK_OID},
@@ -43,7 +46,7 @@ Findings findings_create(const ScanJob *scan)
                       .has_young_death = false};
 }
 
-static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *flag)
+static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *flag, Datum stamp)
 {
     const EsocPoint *point = &flag->point;
     Datum values[] = {
@@ -57,6 +60,7 @@ static void add_flag(Findings *findings, Fields keys, Reach reach, const Flag *f
         Float8GetDatum(point->upper_bound),
         BoolGetDatum(flag->time > reach.revises_after ||
                      reach_has_changed(&reach, flag->time, flag->time)),
+        stamp,
     };
     bool nulls[lengthof(values)] = {[2] = isnan(point->smoothed),
                                     [5] = isnan(point->score),
@@ -105,7 +109,7 @@ static void add_incident(Findings *findings, Fields keys, Reach reach, const Sta
 }
 
 void findings_add(Findings *findings, Fields keys, const Standing *standing, Reach reach,
-                  const Verdicts *verdicts)
+                  const Verdicts *verdicts, const Datum *stamps)
 {
     bool has_failed = verdicts->error.size > 0;
     Timestamp last_shift = DT_NOBEGIN;
@@ -114,7 +118,7 @@ void findings_add(Findings *findings, Fields keys, const Standing *standing, Rea
 
     for (const Flag *flag = verdicts->flags; flag < verdicts->flags + verdicts->n_flags; flag++)
         if (flag->time > reach.adds_after || reach_has_changed(&reach, flag->time, flag->time))
-            add_flag(findings, keys, reach, flag);
+            add_flag(findings, keys, reach, flag, stamps[flag - verdicts->flags]);
     for (int k = 0; k < verdicts->n_incidents; k++) {
         const Incident *incident = &verdicts->incidents[k];
         /* Learning finds the whole history again, and what ended in it is final. */
@@ -152,43 +156,73 @@ void findings_add(Findings *findings, Fields keys, const Standing *standing, Rea
           "{.is_shift}, " alias "{.score}, " alias "{.lower_bound}, " alias "{.upper_bound}"
 #define NEW_VERDICTS                                                                               \
     "f.flagged_value, f.smoothed, f.is_outlier, f.is_shift, f.score, f.lower_bound, f.upper_bound"
-#define IS_IN_SPAN "d.{time} {>=} $1 AND d.{time} {<=} $2"
-#define IS_PAIRED "{= d f} AND d.{time}::{clock} {=} f.t"
 
-/* Rows that stay are updated in place, so that columns which users add keep their values. */
-static void store_flags(const Findings *findings, ScanRun *run)
+/* The flags between a time and the run's end, under the alias d. */
+typedef struct StoredFlags {
+    Parameters parameters;
+    const char *instant;
+    const char *is_in_span;
+    const char *is_paired; /* with a new flag f */
+} StoredFlags;
+
+static StoredFlags stored_flags_from(const ScanJob *scan, Timestamp first)
+{
+    const char *column = scan_sql(scan, "d.{time}");
+    bool is_converted = scan->definition && !scan_buckets(scan);
+    StoredFlags stored = {.instant = is_converted ? axis_instant(&scan->definition->axis, column)
+                                                  : column};
+
+    if (is_converted) {
+        stored.is_in_span = span_condition(scan, &stored.parameters, column, first, scan->until);
+    } else {
+        stored.parameters = scan_span(scan, first, scan->until);
+        stored.is_in_span = scan_sql(scan, "%s {>=} $1 AND %s {<=} $2", column, column);
+    }
+    stored.is_paired = scan_sql(scan, "{= d f} AND %s::{clock} {=} f.t", stored.instant);
+    return stored;
+}
+
+static int64 remove_flags(const Findings *findings)
 {
     const ScanJob *scan = findings->scan;
-    Parameters revised = scan_span(scan, findings->earliest_revised, scan->until);
-    Parameters flagged = scan_span(scan, findings->earliest_flag, scan->until);
+    StoredFlags stored = stored_flags_from(scan, findings->earliest_revised);
     const char *is_visible = scan_sql(scan, " AND EXISTS (SELECT FROM {source} s WHERE {= s j} AND "
                                             "s.{time} {>=} $1 AND s.{time} {=} d.{time})");
 
     scan_execute(
-        scan_sql(scan,
-                 "DELETE FROM {destination} d USING judged j WHERE {= d j} AND " IS_IN_SPAN
-                 " AND (d.{time} {>} j.revises_after OR (d.{time} {>=} j.changed_from AND d.{time} "
-                 "{<=} j.changed_until)) AND NOT EXISTS (SELECT FROM flags f WHERE " IS_PAIRED
-                 ")%s",
-                 scan->hides_rows ? is_visible : ""),
-        &revised);
-    run->n_removed = (int64)SPI_processed;
+        scan_sql(
+            scan,
+            "DELETE FROM {destination} d USING judged j WHERE {= d j} AND %s "
+            "AND (%s {>} j.revises_after OR (%s {>=} j.changed_from AND %s {<=} j.changed_until)) "
+            "AND NOT EXISTS (SELECT FROM flags f WHERE %s)%s",
+            stored.is_in_span, stored.instant, stored.instant, stored.instant, stored.is_paired,
+            scan->hides_rows && !scan->definition ? is_visible : ""),
+        &stored.parameters);
+    return (int64)SPI_processed;
+}
+
+/* Rows that stay are updated in place, so that columns which users add keep their values. */
+static int64 add_flags(const Findings *findings)
+{
+    const ScanJob *scan = findings->scan;
+    StoredFlags stored = stored_flags_from(scan, findings->earliest_flag);
+
     if (batch_count(findings->flags) == 0)
-        return;
-    scan_execute(scan_sql(scan, "UPDATE {destination} d SET (" VERDICTS(
-                                    "") ") = (" NEW_VERDICTS ") FROM flags f WHERE " IS_PAIRED
-                                        " AND " IS_IN_SPAN
-                                        " AND f.revises AND pg_catalog.record_ne(ROW(" VERDICTS(
-                                            "d.") "), ROW(" NEW_VERDICTS "))"),
-                 &flagged);
-    scan_execute(
-        scan_sql(scan, "INSERT INTO {destination} ({each @, }{time}, " VERDICTS(
-                           "") ", {.flagged_at}) "
-                               "SELECT {each f.k#, }f.t, " NEW_VERDICTS ", {ran_at} FROM flags f "
-                               "WHERE NOT EXISTS (SELECT FROM {destination} d WHERE " IS_PAIRED
-                               " AND " IS_IN_SPAN ")"),
-        &flagged);
-    run->n_added = (int64)SPI_processed;
+        return 0;
+    scan_execute(scan_sql(scan,
+                          "UPDATE {destination} d SET (%s) = (" NEW_VERDICTS
+                          ") FROM flags f WHERE %s AND %s "
+                          "AND f.revises AND pg_catalog.record_ne(ROW(%s), ROW(" NEW_VERDICTS "))",
+                          scan_sql(scan, VERDICTS("")), stored.is_paired, stored.is_in_span,
+                          scan_sql(scan, VERDICTS("d."))),
+                 &stored.parameters);
+    scan_execute(scan_sql(scan,
+                          "INSERT INTO {destination} ({each @, }{time}, %s, {.flagged_at}) "
+                          "SELECT {each f.k#, }f.stamp, " NEW_VERDICTS ", {ran_at} FROM flags f "
+                          "WHERE NOT EXISTS (SELECT FROM {destination} d WHERE %s AND %s)",
+                          scan_sql(scan, VERDICTS("")), stored.is_paired, stored.is_in_span),
+                 &stored.parameters);
+    return (int64)SPI_processed;
 }
 
 #define SMALL_COLUMNS                                                                              \
@@ -222,7 +256,8 @@ void findings_store(Findings *findings, ScanRun *run)
     for (size_t k = 0; k < lengthof(batches); k++)
         batch_publish(batches[k]);
     if (batch_count(findings->judged) > 0) {
-        store_flags(findings, run);
+        run->n_removed = remove_flags(findings);
+        run->n_added = add_flags(findings);
         if (findings->scan->series) {
             store_series(findings->scan);
             findings->tells_young_deaths =

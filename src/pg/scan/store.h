@@ -18,9 +18,9 @@ typedef struct Findings {
 
 Findings findings_create(const ScanJob *scan);
 
-/* `standing` is that after the verdicts. */
+/* `standing` is that after the verdicts, and `stamps` has each flag's time as the source has it. */
 void findings_add(Findings *findings, Fields keys, const Standing *standing, Reach reach,
-                  const Verdicts *verdicts);
+                  const Verdicts *verdicts, const Datum *stamps);
 
 /* Sets the run's counts of flags and events, and frees the findings. */
 void findings_store(Findings *findings, ScanRun *run);

@@ -5,6 +5,7 @@
 #include "pg/scan/overview.h"
 #include "pg/scan/selection.h"
 
-Selection survey_selection(const ScanJob *scan, const Overview *overview, const ScanRun *last);
+Selection survey_selection(const ScanJob *scan, const Overview *overview, const ScanRun *last,
+                           int64 *n_read);
 
 #endif

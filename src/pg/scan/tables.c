@@ -19,11 +19,13 @@
 #include "pg/scan/attached_code.h"
 #include "pg/scan/audience.h"
 #include "pg/scan/roles.h"
+#include "pg/scan/source.h"
 
 /* "esoc", as the first half of the advisory locks' keys. */
 #define LOCK_CLASS 0x65736f63
 #define HASH_DIGITS 8
 #define LONGEST_DELAY (30 * USECS_PER_MINUTE)
+#define WATCH_FLAGS "_flags"
 #define TO_APPEND (ACL_SELECT | ACL_INSERT)
 #define TO_REVISE (TO_APPEND | ACL_UPDATE | ACL_DELETE)
 
@@ -35,7 +37,7 @@ typedef struct Table {
 } Table;
 
 /* Cutting a long name short could make two the same, so a hash of the whole ends it. */
-static const char *with_suffix(const char *stem, const char *suffix)
+const char *scan_name_with_suffix(const char *stem, const char *suffix)
 {
     int length = (int)strlen(stem);
     int room = NAMEDATALEN - 1 - (int)strlen(suffix);
@@ -52,19 +54,28 @@ static const char *with_suffix(const char *stem, const char *suffix)
                     suffix);
 }
 
-static Place place_of(Oid source, Name value, text *name)
+Place scan_default_place(const ScanJob *scan)
 {
-    if (!name)
-        return (Place){
-            get_rel_namespace(source),
-            with_suffix(psprintf("%s_%s", get_rel_name(source), NameStr(*value)), "_outliers")};
+    return (Place){
+        get_rel_namespace(scan->source_id),
+        scan_name_with_suffix(psprintf("%s_%s", get_rel_name(scan->source_id),
+                                       get_attname(scan->source_id, scan->value_number, false)),
+                              "_outliers")};
+}
 
-    RangeVar *table = makeRangeVarFromNameList(textToQualifiedNameList(name));
+Place scan_place_named(text *name, bool is_watch)
+{
+    RangeVar *given = makeRangeVarFromNameList(textToQualifiedNameList(name));
+    RangeVar *table = copyObject(given);
+
+    if (is_watch)
+        table->relname = pstrdup(scan_name_with_suffix(given->relname, "_runs"));
+
     Oid existing = RangeVarGetRelid(table, NoLock, true);
 
     return (Place){OidIsValid(existing) ? get_rel_namespace(existing)
                                         : RangeVarGetCreationNamespace(table),
-                   table->relname};
+                   given->relname};
 }
 
 static _Noreturn void refuse_table(const char *name, bool is_a_scans, const char *detail)
@@ -79,7 +90,7 @@ static _Noreturn void refuse_table(const char *name, bool is_a_scans, const char
 /* The lock keeps it as it is found. */
 static Table find_table(Place place, const char *suffix, const char *mark)
 {
-    const char *name = *suffix ? with_suffix(place.name, suffix) : place.name;
+    const char *name = *suffix ? scan_name_with_suffix(place.name, suffix) : place.name;
     /* It waits for a transaction that is dropping the table, and then looks again. */
     Oid id =
         OidIsValid(get_relname_relid(name, place.schema))
@@ -96,6 +107,18 @@ static Table find_table(Place place, const char *suffix, const char *mark)
                         OidIsValid(get_relation_constraint_oid(table.id, mark, true));
     }
     return table;
+}
+
+Oid scan_find_table(Place place, const char *suffix, const char *mark)
+{
+    Table table = find_table(place, suffix, mark);
+
+    return table.is_ours ? table.id : InvalidOid;
+}
+
+static Table find_destination(const ScanJob *scan, Place place)
+{
+    return find_table(place, scan->definition ? WATCH_FLAGS : "", DESTINATION_MARK);
 }
 
 static void require_ours(Table table)
@@ -116,20 +139,32 @@ static int64 delay_after(TimestampTz last_ran_at)
 /* `described` gets what that run scanned, or NULL. */
 static ScanRun last_run(ScanJob *scan, const char **described)
 {
+    enum { NUMBER = 1, SCANNED_UNTIL, NEWEST_ROW, RAN_AT, DESCRIPTION, FIRST_NOTE };
+    StringInfoData notes;
+
+    initStringInfo(&notes);
+    for (int k = 0; k < RUN_NOTES; k++)
+        appendStringInfoString(&notes, scan->log_has_notes ? psprintf(", scan_notes[%d]", k + 1)
+                                                           : ", NULL");
     scan_execute(
         scan_sql(scan,
                  "SELECT run::bigint, scanned_until::{clock}, newest_row::{clock}, "
-                 "ran_at::timestamp with time zone, scan, %s FROM {log} ORDER BY 1 DESC LIMIT 1",
-                 scan->log_has_notes ? "scan_notes[1], scan_notes[2], scan_notes[3], scan_notes[4]"
-                                     : "NULL, NULL, NULL, NULL"),
+                 "ran_at::timestamp with time zone, scan%s FROM {log} ORDER BY 1 DESC LIMIT 1",
+                 notes.data),
         NULL);
-    *described =
-        SPI_processed ? SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 5) : NULL;
-    scan->delay = delay_after(scan_result(4, DT_NOBEGIN));
-    return (ScanRun){scan_result(1, 0), scan_result(2, DT_NOBEGIN),
-                     .newest_row = scan_result(3, DT_NOBEGIN), .has_notes = scan_result(6, -1) >= 0,
-                     .notes = {scan_result(6, 0), scan_result(7, DT_NOBEGIN),
-                               scan_result(8, DT_NOBEGIN), scan_result(9, 0)}};
+    *described = SPI_processed
+                     ? SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, DESCRIPTION)
+                     : NULL;
+    scan->delay = delay_after(scan_result(RAN_AT, DT_NOBEGIN));
+
+    ScanRun last = {scan_result(NUMBER, 0), scan_result(SCANNED_UNTIL, DT_NOBEGIN),
+                    scan_result(NEWEST_ROW, DT_NOBEGIN),
+                    .has_notes = scan_result(FIRST_NOTE + RUN_N_SERIES, -1) >= 0};
+
+    for (int k = 0; k < RUN_NOTES; k++)
+        last.notes[k] =
+            scan_result(FIRST_NOTE + k, k == RUN_FORGOTTEN || k == RUN_WARNED_AT ? DT_NOBEGIN : 0);
+    return last;
 }
 
 /* An administrator's run makes the missing tables even of a role that may not. */
@@ -168,8 +203,7 @@ static void require_fit_owner(const ScanJob *scan, Table table, Oid user)
     bool reads_own = owner == scan->writer && has_privs_of_role(owner, owner_of(scan->source_id));
 
     if (!is_member_of_role(owner, user) &&
-        (!audience_may_read(scan, owner) ||
-         (!reads_own && audience_misses_rows(scan->source_id, owner))))
+        (!audience_may_read(scan, owner) || (!reads_own && audience_misses_rows(scan, owner))))
         refuse_table(
             table.quoted, true,
             psprintf("Its owner, %s, may not read all of %s.", role_name(owner), scan->source));
@@ -220,12 +254,16 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
     Table both[] = {find_table(place, "_series", SERIES_MARK),
                     find_table(place, "_events", EVENTS_MARK)};
 
-    scan->follows_the_log = OidIsValid(destination.id) && !both[0].is_ours && !both[1].is_ours;
+    scan->follows_the_log =
+        !scan->definition && OidIsValid(destination.id) && !both[0].is_ours && !both[1].is_ours;
     for (size_t k = 0; k < lengthof(both); k++) {
         const char *obstacle = obstacle_to(scan, both[k], place.schema, TO_REVISE);
 
         if (!OidIsValid(destination.id))
             require_ours(both[k]);
+        if (obstacle && scan->definition)
+            ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+                    errmsg("the watch cannot use %s", both[k].quoted), errdetail("%s", obstacle));
         if (obstacle) {
             ereport(WARNING,
                     errmsg("the scan cannot use %s, so it keeps no states and no events",
@@ -310,30 +348,28 @@ static void choose_roles(ScanJob *scan, Table existing)
                        : scan->writer;
 }
 
-Place scan_claim_place(ScanJob *scan, Name value, text *name)
+void scan_claim_place(ScanJob *scan, Place place)
 {
-    Place place = place_of(scan->source_id, value, name);
-
     /* By name, since the first two runs may race to create it. */
     DirectFunctionCall2(
         pg_advisory_xact_lock_int4, Int32GetDatum(LOCK_CLASS),
         UInt32GetDatum(hash_combine(place.schema, string_hash(place.name, NAMEDATALEN))));
     AcceptInvalidationMessages();
 
-    Table destination = find_table(place, "", DESTINATION_MARK);
+    Table destination = find_destination(scan, place);
 
     choose_roles(scan,
                  OidIsValid(destination.id) ? destination : find_table(place, "_runs", LOG_MARK));
-    return place;
 }
 
 ScanRun scan_open_tables(ScanJob *scan, Place place)
 {
-    Table destination = find_table(place, "", DESTINATION_MARK);
+    Table destination = find_destination(scan, place);
     Table log = find_table(place, "_runs", LOG_MARK);
     const char *described;
 
-    scan->hides_rows = audience_misses_rows(scan->source_id, scan->writer);
+    scan->depends_on_reader = audience_misses_rows(scan, ANY_ROLE);
+    scan->hides_rows = audience_misses_rows(scan, scan->writer);
     scan->destination = destination.quoted;
     scan->log = log.quoted;
     require_ours(destination);
@@ -351,9 +387,16 @@ ScanRun scan_open_tables(ScanJob *scan, Place place)
     bool is_the_same = described && strcmp(described, scan->description) == 0;
 
     last.alerted_until = is_the_same ? last.newest_row : DT_NOBEGIN;
-    if (OidIsValid(destination.id) && described && !is_the_same)
+
+    /* A scan and a watch of one name would share all tables but their flags. */
+    Table held = OidIsValid(destination.id)
+                     ? destination
+                     : find_table(place, scan->definition ? "" : WATCH_FLAGS, DESTINATION_MARK);
+
+    if (held.is_ours && described && !is_the_same &&
+        (OidIsValid(destination.id) || description_is_of_watch(described) != !!scan->definition))
         refuse_table(
-            scan->destination, true,
+            held.quoted, true,
             psprintf("It holds the flags for %s, not for %s.", described, scan->description));
     if (OidIsValid(destination.id)) {
         open_table(scan, destination, true);
@@ -376,6 +419,7 @@ void scan_log_run(const ScanJob *scan, const ScanRun *run)
 
     parameters_add(&parameters, JSONBOID, scan->options_json);
     parameters_add(&parameters, TEXTOID, CStringGetTextDatum(scan->description));
+    parameters_add(&parameters, INT8ARRAYOID, bigint_array(run->notes, RUN_NOTES));
     scan_execute(
         scan_sql(scan,
                  "INSERT INTO {log} (ran_at, scan, options, scanned_until, newest_row, run, "
@@ -386,12 +430,7 @@ void scan_log_run(const ScanJob *scan, const ScanRun *run)
                  psprintf(INT64_FORMAT ", " INT64_FORMAT ", " INT64_FORMAT ", " INT64_FORMAT
                                        ", " INT64_FORMAT,
                           run->number, run->n_series, run->n_rows, run->n_added, run->n_removed),
-                 scan->log_has_notes
-                     ? psprintf(", " INT64_FORMAT ", '{" INT64_FORMAT ", " INT64_FORMAT
-                                ", " INT64_FORMAT ", " INT64_FORMAT "}'",
-                                run->n_read, run->notes[RUN_N_SERIES], run->notes[RUN_FORGOTTEN],
-                                run->notes[RUN_WARNED_AT], run->notes[RUN_LAST_ALERT])
-                     : ""),
+                 scan->log_has_notes ? psprintf(", " INT64_FORMAT ", $5", run->n_read) : ""),
         &parameters);
     if (SPI_processed == 0)
         ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
