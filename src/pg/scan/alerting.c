@@ -14,9 +14,9 @@
 /* A report on its way through a batch. */
 typedef struct Packet {
     Report report;
-    bool was_stored; /* the series had a row */
-    bool was_blank;
-    bool was_remembered; /* and should have a memory */
+    bool was_stored;     /* the series had a row */
+    bool was_blank;      /* and no incident yet */
+    bool was_remembered; /* or should have a memory */
     int64 old_until;     /* for a memory that begins now */
     Timestamp forgotten_at;
     Incident incidents[];
@@ -135,8 +135,7 @@ static const Incident *lasting_silence(const Report *report)
     return last && last->kind == EVENT_SILENCE && last->lasts ? last : NULL;
 }
 
-/* Only what is still going on is news. In a first run the other series' rows show what time it is.
- */
+/* Only what is still going on is news. In a first run the other series show what time it is. */
 static AlertMemory first_memory(const Attempt *attempt, const Packet *packet)
 {
     const Report *report = &packet->report;
@@ -173,8 +172,7 @@ static AlertMemory recalled_memory(const Attempt *attempt, const Packet *packet,
     return memory;
 }
 
-/* It is no news that a series ends where series commonly do, or ended long before the others' rows.
- */
+/* It is no news that a series ends where series commonly do, or ended long before the others. */
 static bool has_ended_as_expected(const Attempt *attempt, const Packet *packet,
                                   const AlertMemory *memory)
 {

@@ -12,8 +12,10 @@
 #include "series/problem.h"
 #include "pg/backend.h"
 #include "pg/esoc_options.h"
+#include "pg/scan/log.h"
 #include "pg/scan/read.h"
 #include "pg/scan/roles.h"
+#include "pg/scan/tables.h"
 
 #define CHANNEL "esoc_scan"
 
@@ -129,7 +131,7 @@ ScanRun job_run(ScanJob *scan, Place place, Axis *axis)
 
     run.notes[RUN_DEFINITION] = scan->definition ? scan->definition->checksum : 0;
     run.notes[RUN_TICKS] = ticks;
-    scan_log_run(scan, &run);
+    log_add_run(scan, &run);
     if (run.n_added > 0 || run.n_events > 0 || run.n_alerts > 0)
         notify(scan, &run);
     SPI_finish();

@@ -2,7 +2,7 @@
 #ifndef MIQPTW_PG_SCAN_JOB_H
 #define MIQPTW_PG_SCAN_JOB_H
 
-#include "pg/scan/scan.h"
+#include "pg/scan/place.h"
 
 #include "fmgr.h"
 

@@ -102,30 +102,6 @@ typedef struct ScanRun {
     int64 notes[RUN_NOTES];
 } ScanRun;
 
-/* Where the tables are or will be. */
-typedef struct Place {
-    Oid schema;
-    const char *name;
-} Place;
-
-/* tables.c: a watch's place, or that of a scan's destination. */
-Place scan_place_named(text *name, bool is_watch);
-Place scan_default_place(const ScanJob *scan);
-
-/* No longer than a name can be. */
-const char *scan_name_with_suffix(const char *stem, const char *suffix);
-
-/* The table there with that suffix and that mark of schema.h, locked; InvalidOid if there is none.
- */
-Oid scan_find_table(Place place, const char *suffix, const char *mark);
-
-/* Waits for any other run in the same place, and sets the roles to act as. */
-void scan_claim_place(ScanJob *scan, Place place);
-
-/* Creates or checks the tables, and returns the last run, whose number is 0 if there was none. */
-ScanRun scan_open_tables(ScanJob *scan, Place place);
-void scan_log_run(const ScanJob *scan, const ScanRun *run);
-
 /* run.c: judges what is new since the last run. */
 ScanRun scan_run(const ScanJob *scan, const ScanRun *last);
 

@@ -1,170 +1,46 @@
-/* Finding a scan's tables, making those that are missing, and logging its runs. */
-#include "pg/scan/schema.h"
+#include "pg/scan/tables.h"
 
-#include "access/xact.h"
-#include "catalog/namespace.h"
-#include "catalog/pg_constraint.h"
-#include "catalog/pg_type.h"
 #include "common/hashfn.h"
-#include "mb/pg_wchar.h"
 #include "miscadmin.h"
-#include "nodes/makefuncs.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
-#include "utils/varlena.h"
 
 #include "pg/scan/attached_code.h"
 #include "pg/scan/audience.h"
+#include "pg/scan/log.h"
 #include "pg/scan/roles.h"
+#include "pg/scan/schema.h"
 #include "pg/scan/source.h"
 
 /* "esoc", as the first half of the advisory locks' keys. */
 #define LOCK_CLASS 0x65736f63
-#define HASH_DIGITS 8
-#define LONGEST_DELAY (30 * USECS_PER_MINUTE)
 #define WATCH_FLAGS "_flags"
 #define TO_APPEND (ACL_SELECT | ACL_INSERT)
 #define TO_REVISE (TO_APPEND | ACL_UPDATE | ACL_DELETE)
 
-typedef struct Table {
-    const char *name;
-    const char *quoted;
-    Oid id; /* InvalidOid if there is none */
-    bool is_ours;
-} Table;
-
-/* Cutting a long name short could make two the same, so a hash of the whole ends it. */
-const char *scan_name_with_suffix(const char *stem, const char *suffix)
+static _Noreturn void refuse_table(const ScanJob *scan, const char *name, bool is_a_scans,
+                                   const char *detail)
 {
-    int length = (int)strlen(stem);
-    int room = NAMEDATALEN - 1 - (int)strlen(suffix);
-
-    if (length <= room)
-        return psprintf("%s%s", stem, suffix);
-
-    uint32 hash = 0;
-
-    /* Not hash_bytes(), which differs with the machine's byte order. */
-    for (int i = 0; i < length; i++)
-        hash = hash * 31 + (unsigned char)stem[i];
-    return psprintf("%.*s_%08x%s", pg_mbcliplen(stem, length, room - HASH_DIGITS - 1), stem, hash,
-                    suffix);
-}
-
-Place scan_default_place(const ScanJob *scan)
-{
-    return (Place){
-        get_rel_namespace(scan->source_id),
-        scan_name_with_suffix(psprintf("%s_%s", get_rel_name(scan->source_id),
-                                       get_attname(scan->source_id, scan->value_number, false)),
-                              "_outliers")};
-}
-
-Place scan_place_named(text *name, bool is_watch)
-{
-    RangeVar *given = makeRangeVarFromNameList(textToQualifiedNameList(name));
-    RangeVar *table = copyObject(given);
-
-    if (is_watch)
-        table->relname = pstrdup(scan_name_with_suffix(given->relname, "_runs"));
-
-    Oid existing = RangeVarGetRelid(table, NoLock, true);
-
-    return (Place){OidIsValid(existing) ? get_rel_namespace(existing)
-                                        : RangeVarGetCreationNamespace(table),
-                   given->relname};
-}
-
-static _Noreturn void refuse_table(const char *name, bool is_a_scans, const char *detail)
-{
-    ereport(
-        ERROR, errcode(ERRCODE_DUPLICATE_TABLE),
-        errmsg("relation %s exists and does not belong to this scan", name),
-        errdetail("%s", detail),
-        errhint("Give another destination%s.", is_a_scans ? ", or drop it to scan afresh" : ""));
-}
-
-/* The lock keeps it as it is found. */
-static Table find_table(Place place, const char *suffix, const char *mark)
-{
-    const char *name = *suffix ? scan_name_with_suffix(place.name, suffix) : place.name;
-    /* It waits for a transaction that is dropping the table, and then looks again. */
-    Oid id =
-        OidIsValid(get_relname_relid(name, place.schema))
-            ? RangeVarGetRelid(makeRangeVar(get_namespace_name(place.schema), pstrdup(name), -1),
-                               AccessShareLock, true)
-            : InvalidOid;
-    Table table = {name, quote_qualified_identifier(get_namespace_name_or_temp(place.schema), name),
-                   id, false};
-
-    if (OidIsValid(table.id)) {
-        char kind = get_rel_relkind(table.id);
-
-        table.is_ours = (kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE) &&
-                        OidIsValid(get_relation_constraint_oid(table.id, mark, true));
-    }
-    return table;
-}
-
-Oid scan_find_table(Place place, const char *suffix, const char *mark)
-{
-    Table table = find_table(place, suffix, mark);
-
-    return table.is_ours ? table.id : InvalidOid;
+    ereport(ERROR, errcode(ERRCODE_DUPLICATE_TABLE),
+            errmsg("relation %s exists and does not belong to this scan", name),
+            errdetail("%s", detail),
+            errhint("Give another %s%s.", scan->definition ? "name" : "destination",
+                    is_a_scans ? ", or drop it to scan afresh" : ""));
 }
 
 static Table find_destination(const ScanJob *scan, Place place)
 {
-    return find_table(place, scan->definition ? WATCH_FLAGS : "", DESTINATION_MARK);
+    return place_find_table(place, scan->definition ? WATCH_FLAGS : "", DESTINATION_MARK);
 }
 
-static void require_ours(Table table)
+static void require_ours(const ScanJob *scan, Table table)
 {
     if (OidIsValid(table.id) && !table.is_ours)
-        refuse_table(table.quoted, false,
+        refuse_table(scan, table.quoted, false,
                      "It was not created by this version of esoc_scan or an earlier one.");
-}
-
-/* Runs in one transaction share now(), and events are told apart by their run's time. */
-static int64 delay_after(TimestampTz last_ran_at)
-{
-    TimestampTz now = GetCurrentTransactionStartTimestamp();
-
-    return last_ran_at >= now && last_ran_at < now + LONGEST_DELAY ? last_ran_at + 1 - now : 0;
-}
-
-/* `described` gets what that run scanned, or NULL. */
-static ScanRun last_run(ScanJob *scan, const char **described)
-{
-    enum { NUMBER = 1, SCANNED_UNTIL, NEWEST_ROW, RAN_AT, DESCRIPTION, FIRST_NOTE };
-    StringInfoData notes;
-
-    initStringInfo(&notes);
-    for (int k = 0; k < RUN_NOTES; k++)
-        appendStringInfoString(&notes, scan->log_has_notes ? psprintf(", scan_notes[%d]", k + 1)
-                                                           : ", NULL");
-    scan_execute(
-        scan_sql(scan,
-                 "SELECT run::bigint, scanned_until::{clock}, newest_row::{clock}, "
-                 "ran_at::timestamp with time zone, scan%s FROM {log} ORDER BY 1 DESC LIMIT 1",
-                 notes.data),
-        NULL);
-    *described = SPI_processed
-                     ? SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, DESCRIPTION)
-                     : NULL;
-    scan->delay = delay_after(scan_result(RAN_AT, DT_NOBEGIN));
-
-    ScanRun last = {scan_result(NUMBER, 0), scan_result(SCANNED_UNTIL, DT_NOBEGIN),
-                    scan_result(NEWEST_ROW, DT_NOBEGIN),
-                    .has_notes = scan_result(FIRST_NOTE + RUN_N_SERIES, -1) >= 0};
-
-    for (int k = 0; k < RUN_NOTES; k++)
-        last.notes[k] =
-            scan_result(FIRST_NOTE + k, k == RUN_FORGOTTEN || k == RUN_WARNED_AT ? DT_NOBEGIN : 0);
-    return last;
 }
 
 /* An administrator's run makes the missing tables even of a role that may not. */
@@ -205,7 +81,7 @@ static void require_fit_owner(const ScanJob *scan, Table table, Oid user)
     if (!is_member_of_role(owner, user) &&
         (!audience_may_read(scan, owner) || (!reads_own && audience_misses_rows(scan, owner))))
         refuse_table(
-            table.quoted, true,
+            scan, table.quoted, true,
             psprintf("Its owner, %s, may not read all of %s.", role_name(owner), scan->source));
 }
 
@@ -251,8 +127,8 @@ static void create_table(const ScanJob *scan, Place place, Table table, bool has
 static void open_series_and_events(ScanJob *scan, Place place, Table destination,
                                    bool is_the_same_scan)
 {
-    Table both[] = {find_table(place, "_series", SERIES_MARK),
-                    find_table(place, "_events", EVENTS_MARK)};
+    Table both[] = {place_find_table(place, "_series", SERIES_MARK),
+                    place_find_table(place, "_events", EVENTS_MARK)};
 
     scan->follows_the_log =
         !scan->definition && OidIsValid(destination.id) && !both[0].is_ours && !both[1].is_ours;
@@ -260,7 +136,7 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
         const char *obstacle = obstacle_to(scan, both[k], place.schema, TO_REVISE);
 
         if (!OidIsValid(destination.id))
-            require_ours(both[k]);
+            require_ours(scan, both[k]);
         if (obstacle && scan->definition)
             ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
                     errmsg("the watch cannot use %s", both[k].quoted), errdetail("%s", obstacle));
@@ -297,8 +173,8 @@ static void open_series_and_events(ScanJob *scan, Place place, Table destination
 static void open_alerts(ScanJob *scan, Place place, Table destination, bool is_the_same_scan,
                         ScanRun *last)
 {
-    Table alerts = find_table(place, "_alerts", ALERTS_MARK);
-    Oid series = find_table(place, "_series", SERIES_MARK).id;
+    Table alerts = place_find_table(place, "_alerts", ALERTS_MARK);
+    Oid series = place_find_table(place, "_series", SERIES_MARK).id;
     const char *obstacle = obstacle_to(scan, alerts, place.schema, TO_APPEND);
 
     if (!obstacle &&
@@ -358,24 +234,24 @@ void scan_claim_place(ScanJob *scan, Place place)
 
     Table destination = find_destination(scan, place);
 
-    choose_roles(scan,
-                 OidIsValid(destination.id) ? destination : find_table(place, "_runs", LOG_MARK));
+    choose_roles(scan, OidIsValid(destination.id) ? destination
+                                                  : place_find_table(place, "_runs", LOG_MARK));
 }
 
 ScanRun scan_open_tables(ScanJob *scan, Place place)
 {
     Table destination = find_destination(scan, place);
-    Table log = find_table(place, "_runs", LOG_MARK);
+    Table log = place_find_table(place, "_runs", LOG_MARK);
     const char *described;
 
     scan->depends_on_reader = audience_misses_rows(scan, ANY_ROLE);
     scan->hides_rows = audience_misses_rows(scan, scan->writer);
     scan->destination = destination.quoted;
     scan->log = log.quoted;
-    require_ours(destination);
-    require_ours(log);
+    require_ours(scan, destination);
+    require_ours(scan, log);
     if (OidIsValid(destination.id) && !OidIsValid(log.id))
-        refuse_table(scan->destination, true,
+        refuse_table(scan, scan->destination, true,
                      psprintf("Its log of runs, %s, is missing.", scan->log));
     if (OidIsValid(log.id))
         open_table(scan, log, false);
@@ -383,20 +259,21 @@ ScanRun scan_open_tables(ScanJob *scan, Place place)
         create_table(scan, place, log, false, schema_create_log);
     scan->log_has_notes = schema_extend_log(scan, get_relname_relid(log.name, place.schema));
 
-    ScanRun last = last_run(scan, &described);
+    ScanRun last = log_last_run(scan, &described);
     bool is_the_same = described && strcmp(described, scan->description) == 0;
 
     last.alerted_until = is_the_same ? last.newest_row : DT_NOBEGIN;
 
     /* A scan and a watch of one name would share all tables but their flags. */
-    Table held = OidIsValid(destination.id)
-                     ? destination
-                     : find_table(place, scan->definition ? "" : WATCH_FLAGS, DESTINATION_MARK);
+    Table held =
+        OidIsValid(destination.id)
+            ? destination
+            : place_find_table(place, scan->definition ? "" : WATCH_FLAGS, DESTINATION_MARK);
 
     if (held.is_ours && described && !is_the_same &&
         (OidIsValid(destination.id) || description_is_of_watch(described) != !!scan->definition))
         refuse_table(
-            held.quoted, true,
+            scan, held.quoted, true,
             psprintf("It holds the flags for %s, not for %s.", described, scan->description));
     if (OidIsValid(destination.id)) {
         open_table(scan, destination, true);
@@ -410,30 +287,4 @@ ScanRun scan_open_tables(ScanJob *scan, Place place)
     if (scan->series)
         open_alerts(scan, place, destination, is_the_same, &last);
     return last;
-}
-
-/* Under a snapshot from before the last run, the number is taken, and the scan fails whole. */
-void scan_log_run(const ScanJob *scan, const ScanRun *run)
-{
-    Parameters parameters = scan_span(scan, run->scanned_until, run->newest_row);
-
-    parameters_add(&parameters, JSONBOID, scan->options_json);
-    parameters_add(&parameters, TEXTOID, CStringGetTextDatum(scan->description));
-    parameters_add(&parameters, INT8ARRAYOID, bigint_array(run->notes, RUN_NOTES));
-    scan_execute(
-        scan_sql(scan,
-                 "INSERT INTO {log} (ran_at, scan, options, scanned_until, newest_row, run, "
-                 "n_series, n_rows, n_added, n_removed%s) "
-                 "VALUES ({ran_at}, $4, $3, $1, %s, %s%s) ON CONFLICT DO NOTHING",
-                 scan->log_has_notes ? ", rows_read, scan_notes" : "",
-                 TIMESTAMP_IS_NOBEGIN(run->newest_row) ? "NULL" : "$2",
-                 psprintf(INT64_FORMAT ", " INT64_FORMAT ", " INT64_FORMAT ", " INT64_FORMAT
-                                       ", " INT64_FORMAT,
-                          run->number, run->n_series, run->n_rows, run->n_added, run->n_removed),
-                 scan->log_has_notes ? psprintf(", " INT64_FORMAT ", $5", run->n_read) : ""),
-        &parameters);
-    if (SPI_processed == 0)
-        ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-                errmsg("cannot see the last run in %s", scan->log),
-                errhint("Let this role read all of its rows."));
 }

@@ -200,8 +200,7 @@ static void define_filter(Draft *draft, const char *given)
         return;
     draft->filter = expression_parse("filter", given, draft->source);
     if (draft->filter->has_alias)
-        expression_refuse(draft->filter, ERRCODE_SYNTAX_ERROR, "it must be exactly one expression",
-                          NULL);
+        expression_refuse(draft->filter, ERRCODE_SYNTAX_ERROR, "it takes no name", NULL);
     draft->filter->item = psprintf("(%s\n)", draft->filter->item);
     analyse_for_rows(draft, draft->filter);
     if (expression_type(draft->filter) != BOOLOID)

@@ -44,8 +44,7 @@ typedef struct Listed {
 
 static bool may_read_all(Oid table)
 {
-    return OidIsValid(table) &&
-           role_may_in_schema(GetUserId(), get_rel_namespace(table), ACL_USAGE) &&
+    return role_may_in_schema(GetUserId(), get_rel_namespace(table), ACL_USAGE) &&
            pg_class_aclcheck(table, GetUserId(), ACL_SELECT) == ACLCHECK_OK &&
            check_enable_rls(table, InvalidOid, true) != RLS_ENABLED;
 }
@@ -95,9 +94,10 @@ static const char *own_column(Oid table, const char *name)
 static void read_series(void *argument)
 {
     Listed *listed = argument;
-    Oid series = scan_find_table(listed->place, "_series", SERIES_MARK);
+    Table table = place_find_table(listed->place, "_series", SERIES_MARK);
+    Oid series = table.id;
 
-    if (!may_read_all(series))
+    if (!table.is_ours || !may_read_all(series))
         return;
     read_as_owner(
         series,

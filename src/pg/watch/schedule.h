@@ -2,7 +2,7 @@
 #ifndef MIQPTW_PG_WATCH_SCHEDULE_H
 #define MIQPTW_PG_WATCH_SCHEDULE_H
 
-#include "pg/scan/scan.h"
+#include "pg/scan/place.h"
 
 /* The cron expression for that interval. Raises an error if there is none. */
 const char *schedule_for(const Interval *every);

@@ -183,7 +183,7 @@ SQL_FUNCTION(esoc_unwatch)
     bool was_scheduled = schedule_remove(place);
 
     SPI_finish();
-    if (!was_scheduled && !OidIsValid(scan_find_table(place, "_runs", LOG_MARK)))
+    if (!was_scheduled && !place_find_table(place, "_runs", LOG_MARK).is_ours)
         ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
                 errmsg("watch \"%s\" does not exist", place.name),
                 errhint("esoc_watches() lists those that do."));
