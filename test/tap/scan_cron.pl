@@ -35,9 +35,9 @@ my $heard = query($node, <<~'SQL');
     SELECT esoc_scan('metrics', 'ts', 'cpu', '{host}');
     SELECT esoc_scan('metrics', 'ts', 'cpu', '{host}');
     SQL
-is_deeply([$heard =~ /"n_added": (\d+), "n_events": (\d+), "destination": "public.metrics_cpu_outliers"/g],
-    [2, 2], 'two new flags send one notification, and none send none');
-like(query($node, <<~'SQL'), qr/"n_added": 0, "n_events": 1,/, 'a series that has stopped sends one too');
+is_deeply([$heard =~ /"n_added": (\d+), "n_alerts": (\d+), "n_events": (\d+), "destination": "public.metrics_cpu_outliers"/g],
+    [2, 2, 2], 'two new flags send one notification, and none send none');
+like(query($node, <<~'SQL'), qr/"n_added": 0, "n_alerts": 1, "n_events": 1,/, 'a series that has stopped sends one too');
     LISTEN esoc_scan;
     INSERT INTO metrics SELECT 'gone', now() - i * interval '1 min', sin(i * i) FROM generate_series(200, 500) i;
     SELECT esoc_scan('metrics', 'ts', 'cpu', '{host}');

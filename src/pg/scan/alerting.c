@@ -205,7 +205,8 @@ static void remember(Attempt *attempt, Fields row, Bytes stored, AlertMemory *me
 
     Bytes bytes = codec_bytes(&codec);
 
-    if (bytes.size != stored.size || memcmp(bytes.data, stored.data, bytes.size) != 0)
+    if (!stored.data || bytes.size != stored.size ||
+        memcmp(bytes.data, stored.data, bytes.size) != 0)
         batch_add(attempt->memories, row,
                   (Datum[]){row.values[attempt->alerting->scan->n_keys + SERIES_ID],
                             Int64GetDatum(state), PointerGetDatum(bytea_of(bytes))},
