@@ -17,6 +17,7 @@ EXTRA_CLEAN = build $(OBJS:.o=.d)
 NUMERIC_CFLAGS = -O3 -ffp-contract=off -fno-math-errno
 # Modules share one symbol namespace, and PostgreSQL hides ours by itself only from 16.
 PG_CPPFLAGS = -Isrc -DPGDLLEXPORT='__attribute__((visibility("default")))'
+PG_CPPFLAGS += $(if $(findstring --enable-cassert,$(shell $(PG_CONFIG) --configure)),-DMIQPTW_CHECK_INVARIANTS)
 PG_CFLAGS = -std=gnu11 -fvisibility=hidden $(NUMERIC_CFLAGS)
 # All builds of OpenBLAS share one name, and a process loads only the first. So ours, which must
 # have no threads, is linked in and hidden, and other modules load whichever they need.

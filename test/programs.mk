@@ -15,7 +15,7 @@ build/plain/%.o: %.c build/programs.settings
 	$(call compile_program)
 
 build/sanitized/%.o: %.c build/programs.settings
-	$(call compile_program,-O1 $(SANITIZERS))
+	$(call compile_program,-O1 -DMIQPTW_CHECK_INVARIANTS $(SANITIZERS))
 
 # With the fitted constants as variables.
 AS_VARIABLES = '-DFITTED(name, value)=extern double name'

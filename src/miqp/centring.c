@@ -1,7 +1,6 @@
 #include "miqp/centring.h"
 
-#include "miqp/factor.h"
-#include "miqp/incumbent.h"
+#include "miqp/bounds/incumbent.h"
 
 /* A round takes at least three digits off an offset, or settles the largest of what is left. */
 #define MOST_ROUNDS 20
@@ -83,7 +82,7 @@ static bool settle_clear_choices(Host *host, Centring *centring)
     problem->stake = find_stake(host, problem, x);
 
     double too_dear = SETTLING_MARGIN * problem->stake;
-    Factor factor = factor_create(host, problem, NULL, NO_SHIFT);
+    Factor factor = factor_create(host, &problem->tree, NULL, NULL);
 
     factor_inverse_diagonal(host, &factor, inverse);
     for (int node = 0; node < problem->tree.n; node++) {
@@ -110,7 +109,15 @@ static void move_origin(Host *host, Centring *centring)
     double *x = HOST_NEW(host, double, n);
     double *gradient = HOST_NEW(host, double, n);
 
-    factor_solve(host, problem, NULL, (Shift){.open = RIDGE}, x);
+    for (int node = 0; node < n; node++) {
+        x[node] = 1 + (problem->variables[node].lambda > 0 ? RIDGE : 0);
+        host_step(host, node);
+    }
+
+    Factor factor = factor_create(host, &problem->tree, NULL, x);
+
+    problem_solve_by(host, problem, &factor, x);
+    factor_free(host, &factor);
     for (int node = 0; node < n; node++) {
         int i = problem->tree.nodes[node].variable;
 

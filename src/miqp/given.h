@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-#include "miqp/matrix.h"
+#include "miqp/graph/matrix.h"
 
 typedef struct Given {
     const Matrix *q;

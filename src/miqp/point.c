@@ -2,8 +2,6 @@
 
 #include <float.h>
 
-#include "miqp/factor.h"
-
 /* Each gains three digits at least. */
 #define MOST_REFINEMENTS 8
 
@@ -36,8 +34,8 @@ static long double refine(Host *host, const Centring *centring, const Factor *fa
 
     do {
         if (n_steps++ == MOST_REFINEMENTS)
-            host_fail(host, STATUS_OUT_OF_RANGE, "q is too close to singular",
-                      "Add a small number to its diagonal.", "Refining x does not converge.");
+            host_fail(host, STATUS_OUT_OF_RANGE, "problem is too close to singular", RIDGE_HINT,
+                      "Refining x does not converge.");
         cost = given_evaluate(host, centring->given, x, gradient);
         for (int node = 0; node < tree->n; node++) {
             int i = tree->nodes[node].variable;
@@ -84,7 +82,7 @@ void point_solve(Host *host, const Centring *centring, const double *lambda, con
                  double *centred, MiqpSolution *solution)
 {
     const Problem *problem = centring->problem;
-    Factor factor = factor_create(host, problem, on, NO_SHIFT);
+    Factor factor = factor_create(host, &problem->tree, on, NULL);
 
     for (int k = 0; k < problem->tree.n; k++) {
         centred[k] = problem->variables[k].c;

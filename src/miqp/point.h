@@ -3,7 +3,7 @@
 #define MIQPTW_MIQP_POINT_H
 
 #include "miqp/centring.h"
-#include "miqp/solve.h"
+#include "miqp/options.h"
 
 /*
  * Fills the solution's x, z and objective for on[n], by node. Leaves the same point in centred[n],

@@ -3,8 +3,6 @@
 #include <float.h>
 #include <math.h>
 
-#include "miqp/factor.h"
-
 static void scale(Host *host, Problem *problem, const Matrix *matrix, const double *c,
                   const double *lambda)
 {
@@ -51,11 +49,11 @@ static void allow_for_rounding(Host *host, Problem *problem, const double *x)
 {
     const Tree *tree = &problem->tree;
     Variable *variables = problem->variables;
-    double blur = sqrt(COST_SAFETY);
+    double root_error = sqrt(COST_SAFETY);
 
     for (int node = 0; node < tree->n; node++) {
         variables[node].rounding = sqrt(LEAST_COST);
-        variables[node].blur = 0;
+        variables[node].root_error = 0;
         host_step(host, node);
     }
     for (int node = 0; node < tree->n; node++) {
@@ -70,11 +68,11 @@ static void allow_for_rounding(Host *host, Problem *problem, const double *x)
             variables[other].rounding += weight * fabs(x[node]);
             largest = greater(largest, fabs(x[other]));
         }
-        variables[node].blur = greater(variables[node].blur, blur * largest);
+        variables[node].root_error = greater(variables[node].root_error, root_error * largest);
         for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++) {
             Variable *other = &variables[tree->separator[k]];
 
-            other->blur = greater(other->blur, blur * largest);
+            other->root_error = greater(other->root_error, root_error * largest);
         }
         host_step(host, node);
     }
@@ -108,7 +106,7 @@ static void bound_gradients(Host *host, Problem *problem, const double *x)
         /* This much already outweighs all that there is to gain, and it cannot overflow. */
         variable->lambda = lesser(variable->lambda, energy + 1);
         variable->threshold = sqrt(2 * variable->lambda);
-        variable->leeway = lesser(variable->threshold, steepest) + variable->rounding;
+        variable->gradient_radius = lesser(variable->threshold, steepest) + variable->rounding;
         most_rounding = greater(most_rounding, variable->rounding);
         most_lambda = greater(most_lambda, variable->lambda);
         if (variable->lambda > 0)
@@ -143,20 +141,37 @@ Rounding problem_rounding(Host *host, const Problem *problem, const double *x)
     return rounding;
 }
 
-static void measure(Host *host, Problem *problem, Shift shift)
+void problem_solve_by(Host *host, const Problem *problem, const Factor *factor, double *x)
 {
-    double *x = HOST_NEW(host, double, problem->tree.n);
+    for (int node = 0; node < problem->tree.n; node++) {
+        x[node] = problem->variables[node].c;
+        host_step(host, node);
+    }
+    factor_step(host, factor, x);
+}
 
-    factor_solve(host, problem, NULL, shift, x);
+void problem_solve(Host *host, const Problem *problem, const bool *on, double *x)
+{
+    Factor factor = factor_create(host, &problem->tree, on, NULL);
+
+    problem_solve_by(host, problem, &factor, x);
+    factor_free(host, &factor);
+}
+
+static void measure_at(Host *host, Problem *problem, const double *x)
+{
     allow_for_rounding(host, problem, x);
     bound_gradients(host, problem, x);
     problem->rounding = problem_rounding(host, problem, x);
-    host_free(host, x);
 }
 
 void problem_measure(Host *host, Problem *problem)
 {
-    measure(host, problem, NO_SHIFT);
+    double *x = HOST_NEW(host, double, problem->tree.n);
+
+    problem_solve(host, problem, NULL, x);
+    measure_at(host, problem, x);
+    host_free(host, x);
 }
 
 Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda)
@@ -167,7 +182,25 @@ Problem problem_create(Host *host, const Matrix *matrix, const double *c, const 
     host_free(host, order);
     problem.variables = HOST_NEW(host, Variable, matrix->n);
     scale(host, &problem, matrix, c, lambda);
-    measure(host, &problem, (Shift){.all = -LEAST_EIGENVALUE});
+
+    double *x = HOST_NEW(host, double, matrix->n);
+
+    for (int node = 0; node < matrix->n; node++) {
+        x[node] = 1 - LEAST_EIGENVALUE;
+        host_step(host, node);
+    }
+
+    Factor factor = factor_try(host, &problem.tree, NULL, x);
+
+    if (factor.breakdown != NO_NODE)
+        host_fail(host, STATUS_INVALID_INPUT, "q is not positive definite",
+                  "If it is singular or nearly so, add a small number to its diagonal.",
+                  "Its factorisation breaks down at variable %d.",
+                  problem.tree.nodes[factor.breakdown].variable + 1);
+    problem_solve_by(host, &problem, &factor, x);
+    factor_free(host, &factor);
+    measure_at(host, &problem, x);
+    host_free(host, x);
     return problem;
 }
 

@@ -14,16 +14,16 @@
 #include "core/numbers.h"
 #include "miqp/quadratic.h"
 #include "miqp/tolerances.h"
-#include "miqp/tree.h"
+#include "miqp/graph/factor.h"
 
 typedef struct Variable {
     double c;
-    double lambda;    /* 0 if it is free */
-    double threshold; /* s */
-    double lean;      /* g is within leeway of this */
-    double leeway;
-    double rounding; /* the part of that which allows for rounding, and holds when it is on too */
-    double blur;     /* the root of a cost that rounding can hide in its bags */
+    double lambda;          /* 0 if it is free */
+    double threshold;       /* s */
+    double gradient_centre; /* g is within gradient_radius of this */
+    double gradient_radius;
+    double rounding;   /* the part of that which allows for rounding, and holds when it is on too */
+    double root_error; /* the root of a cost that rounding can hide in its bags */
 } Variable;
 
 /* What rounding may do to the cost of a point. */
@@ -49,8 +49,14 @@ typedef struct Problem {
 Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda);
 void problem_free(Host *host, Problem *problem);
 
-/* Renews the leeways and allowances after c, lambda or the couplings have changed. */
+/* Renews the gradient radii and allowances after c, lambda or the couplings have changed. */
 void problem_measure(Host *host, Problem *problem);
+
+/* Fills x[n] with the minimum on the factor's variables, which is 0 on the others. */
+void problem_solve_by(Host *host, const Problem *problem, const Factor *factor, double *x);
+
+/* The same on those of on[n], or on all for NULL. */
+void problem_solve(Host *host, const Problem *problem, const bool *on, double *x);
 
 /* x[n] is by node. */
 Rounding problem_rounding(Host *host, const Problem *problem, const double *x);
@@ -58,12 +64,13 @@ Rounding problem_rounding(Host *host, const Problem *problem, const double *x);
 /* The two conditions, for a cost whose second derivative in this variable is `curvature`. */
 static inline double least_size(const Variable *variable, double curvature)
 {
-    return greater(variable->threshold * (1 - REGION_SAFETY) - variable->blur, 0) / sqrt(curvature);
+    return greater(variable->threshold * (1 - REGION_SAFETY) - variable->root_error, 0) /
+           sqrt(curvature);
 }
 
 static inline double most_gradient(const Variable *variable, double curvature)
 {
-    return (variable->threshold * (1 + REGION_SAFETY) + variable->blur) * sqrt(curvature);
+    return (variable->threshold * (1 + REGION_SAFETY) + variable->root_error) * sqrt(curvature);
 }
 
 /* Each term of the objective belongs to its lowest node. This adds a node's to its bag. */

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "miqp/dp.h"
-#include "miqp/floors.h"
+#include "miqp/regions/dp.h"
+#include "miqp/floors/floors.h"
 
 /* Region pruning runs alone within this much work, and that for each node: to prepare, and done. */
 #define HEAD_START 2e5
@@ -95,7 +95,7 @@ static bool is_running(const Race *race, MiqpSearch search)
     const Worker *worker = search == SEARCH_FLOORS ? &race->floors_worker : &race->regions_worker;
 
     return worker->stop == STOP_NONE &&
-           (race->options->search == SEARCH_BOTH || race->options->search == search);
+           (race->options->search == SEARCH_ANY || race->options->search == search);
 }
 
 static bool is_turn_of_regions(const Race *race)

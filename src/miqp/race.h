@@ -6,7 +6,7 @@
 #define MIQPTW_MIQP_RACE_H
 
 #include "miqp/problem.h"
-#include "miqp/solve.h"
+#include "miqp/options.h"
 #include "miqp/worker.h"
 
 /* Costs are scaled as the problem is. */

@@ -35,6 +35,7 @@
  * also means that a solve gets three digits right, so that refinement converges.
  */
 #define LEAST_EIGENVALUE (1e3 * ROUNDING)
+#define RIDGE_HINT "Add a small number to the diagonal of q, or give least squares a \"ridge\"."
 /* Refinement squares the relative error, so after a step of this share of x only eps is left. */
 #define LAST_STEP 1e-8
 

@@ -1,12 +1,13 @@
 #include "miqp/trace.h"
 
+#include "miqp/worker.h"
+
 #define MAX_UNIONS (1 << 30)
 
 void trace_grow(Trace *trace)
 {
     if (trace->capacity > MAX_UNIONS / 2)
-        host_fail(trace->host, STATUS_LIMIT_EXCEEDED, "problem has too many pieces in all",
-                  "Split the problem into parts.", "The limit is %d.", MAX_UNIONS);
+        worker_give_up(trace->host, STOP_PIECES);
     HOST_RESERVE(trace->host, trace->unions, trace->capacity, trace->count + 256);
 }
 

@@ -1,5 +1,7 @@
 #include "miqp/worker.h"
 
+#include "core/invariant.h"
+
 #define ALIGNMENT _Alignof(max_align_t)
 
 static _Noreturn void stop(Worker *worker, Stop reason)
@@ -48,12 +50,8 @@ static void count_and_poll(void *context)
 
 static void fail(void *context, const Failure *failure)
 {
-    Worker *worker = context;
+    const Worker *worker = context;
 
-    if (failure->status == STATUS_LIMIT_EXCEEDED)
-        stop(worker, STOP_PIECES);
-    if (failure->status == STATUS_OUT_OF_RANGE)
-        stop(worker, STOP_PRECISION);
     worker->parent->fail(worker->parent->context, failure);
 }
 
@@ -80,6 +78,12 @@ void worker_run(Worker *worker, void (*job)(Host *host, void *argument), void *a
         job(&worker->host, argument);
     if (worker->stop != STOP_NONE)
         worker_release(worker);
+}
+
+void worker_give_up(Host *host, Stop reason)
+{
+    INVARIANT(host->allocate == allocate && reason != STOP_NONE);
+    stop(host->context, reason);
 }
 
 void worker_release(Worker *worker)

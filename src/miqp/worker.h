@@ -15,8 +15,8 @@ typedef enum Stop {
     STOP_NONE,
     STOP_WORK,
     STOP_MEMORY,
-    STOP_PIECES,    /* the search failed with STATUS_LIMIT_EXCEEDED */
-    STOP_PRECISION, /* or with STATUS_OUT_OF_RANGE */
+    STOP_PIECES,
+    STOP_PRECISION,
 } Stop;
 
 typedef struct HeldBlock {
@@ -43,6 +43,9 @@ void worker_run(Worker *worker, void (*job)(Host *host, void *argument), void *a
                 double work_limit);
 
 void worker_release(Worker *worker);
+
+/* Ends the search for good. `host` must be a worker's. */
+_Noreturn void worker_give_up(Host *host, Stop reason);
 
 /* In the units of host_work(), and the same in every run. */
 static inline double worker_work(const Worker *worker)

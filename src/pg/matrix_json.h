@@ -4,7 +4,7 @@
 
 #include "pg/json.h"
 
-#include "miqp/matrix.h"
+#include "miqp/graph/matrix.h"
 
 /* n is the length of c, which q has to match. */
 Matrix matrix_from_jsonb(Host *host, Jsonb *document, int n);

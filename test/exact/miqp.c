@@ -84,7 +84,7 @@ static bool judge_searches(Host *host, Maker make, int seed)
 
     for (options.search = SEARCH_REGIONS; options.search <= SEARCH_FLOORS; options.search++)
         judge(host, &problem, options, optimum, seed);
-    options.search = SEARCH_BOTH;
+    options.search = SEARCH_ANY;
     options.max_work = floor(random_magnitude(&random, 1, 1e4));
     judge(host, &problem, options, optimum, seed);
     mpq_clear(optimum);

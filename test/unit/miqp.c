@@ -97,7 +97,7 @@ static void compare_with_enumeration(Host *host, int n_seeds, Twist twist, doubl
 
         double optimum = ref_miqp_enumerate(&problem);
 
-        for (options.search = SEARCH_BOTH; options.search <= SEARCH_FLOORS; options.search++) {
+        for (options.search = SEARCH_ANY; options.search <= SEARCH_FLOORS; options.search++) {
             options.accepts_best = options.search == SEARCH_FLOORS;
             n_unproven += !check_solution(host, &problem, options, optimum, seed).optimal;
             n_cut += check_budgets(host, &random, &problem, options, optimum, seed);
@@ -321,7 +321,7 @@ TEST(miqp_families_agree_with_enumeration)
         MiqpOptions options = MIQP_NO_OPTIONS;
         double optimum = ref_miqp_enumerate(&problem);
 
-        for (options.search = SEARCH_BOTH; options.search <= SEARCH_FLOORS; options.search++)
+        for (options.search = SEARCH_ANY; options.search <= SEARCH_FLOORS; options.search++)
             CHECK(check_solution(host, &problem, options, optimum, seed).optimal, "seed %d", seed);
         ref_miqp_free(&problem);
     }
