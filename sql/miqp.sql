@@ -53,9 +53,22 @@ SELECT left(pg_temp.fault(jsonb_build_object('bands', jsonb_build_array(
                 0.1 || array_fill(0.2, '{9998}') || 0.1, array_fill(-0.1, '{9999}'))), array_fill(1, '{10000}')), 33);
 
 -- Limits.
-SELECT pg_temp.fault((SELECT jsonb_agg(jsonb_build_object('i', i, 'j', j, 'v', 1 + (i = j)::int))
-                      FROM generate_series(1, 70) i, generate_series(i, 70) j), array_fill(1, '{70}'));
 SELECT pg_temp.fault('[]', array_fill(0::float8, '{5000001}'));
+
+-- A large band that is too wide for a proof still has a best point and a bound.
+CREATE TEMP TABLE wide AS
+SELECT jsonb_build_object('bands', jsonb_agg(array_fill(CASE k WHEN 0 THEN 10 ELSE 1.0 / k END, ARRAY[1001 - k]) ORDER BY k)) AS q,
+       ARRAY(SELECT (i * i % 17 - 8)::float8 FROM generate_series(1, 1001) i) AS c
+FROM generate_series(0, 61) k;
+SELECT pg_temp.fault(q, c) FROM wide;
+SELECT stats -> 'width', stats -> 'optimal', objective - (stats ->> 'lower_bound')::float8 BETWEEN 0 AND -objective / 100
+FROM wide, miqp_solve(q, c, '{1}', '{"on_limit": "best", "max_work": 5e7}');
+
+-- A small problem is proven at any width. With Q = I + 11', k variables with c = -3 cost k - 4.5 k / (k + 1),
+-- which is least for one of them.
+SELECT objective::numeric(9, 6), array_positions(z, true) <@ '{1,2,3}', cardinality(array_positions(z, true)), stats -> 'width', stats -> 'optimal'
+FROM miqp_solve((SELECT jsonb_agg(jsonb_build_object('i', i, 'j', j, 'v', 1 + (i = j)::int))
+                 FROM generate_series(1, 70) i, generate_series(i, 70) j), '{-3,-3,-3}'::float8[] || array_fill(-1::float8, '{67}'), '{1}');
 
 -- A search that is cut short: heavy smoothing of a signal that is mostly 0.
 CREATE TEMP TABLE smooth AS

@@ -1,24 +1,11 @@
 #include "miqp/given.h"
 
-/* A sum, and what rounding has taken from it (Ogita, Rump and Oishi's Dot2). */
-typedef struct Sum {
-    double high;
-    double low;
-} Sum;
+#include "miqp/sum.h"
 
-static inline void add_product(Sum *sum, double a, double b)
+Given given_create(Host *host, const Matrix *q, const double *c, const Squares *squares,
+                   int exponent)
 {
-    double product = a * b;
-    double high = sum->high + product;
-    double taken = high - sum->high;
-
-    sum->low += (sum->high - (high - taken)) + (product - taken) + fma(a, b, -product);
-    sum->high = high;
-}
-
-Given given_create(Host *host, const Matrix *q, const double *c, int exponent)
-{
-    Given given = {q, c, HOST_NEW(host, double, q->n), exponent};
+    Given given = {q, c, squares, HOST_NEW(host, double, q->n), exponent};
 
     for (int i = 0; i < q->n; i++) {
         given.weights[i] = ldexp(0.5, -ilogb(sqrt(q->diagonal[i])));
@@ -32,8 +19,32 @@ void given_free(Host *host, Given *given)
     host_free(host, given->weights);
 }
 
+static long double evaluate_squares(Host *host, const Given *given, const double *x,
+                                    double *gradient)
+{
+    int n = given->q->n;
+    double *callers = HOST_NEW(host, double, n);
+
+    for (int i = 0; i < n; i++) {
+        callers[i] = ldexp(x[i], given->exponent + ilogb(given->weights[i]));
+        host_work(host, 2);
+    }
+
+    long double cost = squares_evaluate(host, given->squares, callers, gradient);
+
+    for (int i = 0; i < n; i++) {
+        gradient[i] = ldexp(gradient[i], ilogb(given->weights[i]) - given->exponent);
+        host_work(host, 2);
+    }
+    host_free(host, callers);
+    return ldexpl(cost, -2 * given->exponent);
+}
+
 long double given_evaluate(Host *host, const Given *given, const double *x, double *gradient)
 {
+    if (given->squares)
+        return evaluate_squares(host, given, x, gradient);
+
     const Matrix *q = given->q;
     const double *weights = given->weights;
     double unit = ldexp(1, -given->exponent);

@@ -7,16 +7,18 @@
 
 #include <math.h>
 
-#include "miqp/graph/matrix.h"
+#include "miqp/squares.h"
 
 typedef struct Given {
     const Matrix *q;
     const double *c;
-    double *weights; /* [n] near 1 / sqrt(the diagonal) */
-    int exponent;    /* x = 2^exponent * weight * the balanced x */
+    const Squares *squares; /* what those two were rounded from, or NULL */
+    double *weights;        /* [n] near 1 / sqrt(the diagonal) */
+    int exponent;           /* x = 2^exponent * weight * the balanced x */
 } Given;
 
-Given given_create(Host *host, const Matrix *q, const double *c, int exponent);
+Given given_create(Host *host, const Matrix *q, const double *c, const Squares *squares,
+                   int exponent);
 void given_free(Host *host, Given *given);
 
 /* The Problem's x is the balanced one times this, and its gradient the balanced one over this. */
@@ -27,6 +29,7 @@ static inline double given_stretch(const Given *given, int i)
 
 /*
  * Fills gradient[n] with Qx + c and returns 1/2 x'Qx + c'x, both summed in twice double precision.
+ * For squares that includes their constant.
  */
 long double given_evaluate(Host *host, const Given *given, const double *x, double *gradient);
 

@@ -56,7 +56,7 @@ static void unscale(Host *host, const Centring *centring, const double *lambda, 
 {
     const Tree *tree = &centring->problem->tree;
     long double unit = ldexpl(1, centring->given->exponent);
-    long double objective = cost * unit * unit;
+    long double objective = centring->given->squares && cost < 0 ? 0 : cost * unit * unit;
     long double lost = 0; /* the cost of digits that x has no room for */
 
     for (int node = 0; node < tree->n; node++) {

@@ -174,34 +174,80 @@ void problem_measure(Host *host, Problem *problem)
     host_free(host, x);
 }
 
-Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda)
+Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda,
+                       int largest_wide)
 {
-    int *order = choose_order(host, matrix);
+    int *order = choose_order(host, matrix, largest_wide);
     Problem problem = {.tree = tree_from_order(host, matrix, order), .stake = INFINITY};
 
     host_free(host, order);
     problem.variables = HOST_NEW(host, Variable, matrix->n);
     scale(host, &problem, matrix, c, lambda);
+    return problem;
+}
 
-    double *x = HOST_NEW(host, double, matrix->n);
+int problem_first_measure(Host *host, Problem *problem)
+{
+    const Tree *tree = &problem->tree;
+    double *x = HOST_NEW(host, double, tree->n);
 
-    for (int node = 0; node < matrix->n; node++) {
+    for (int node = 0; node < tree->n; node++) {
         x[node] = 1 - LEAST_EIGENVALUE;
         host_step(host, node);
     }
 
-    Factor factor = factor_try(host, &problem.tree, NULL, x);
+    Factor factor = factor_try(host, tree, NULL, x);
 
-    if (factor.breakdown != NO_NODE)
-        host_fail(host, STATUS_INVALID_INPUT, "q is not positive definite",
-                  "If it is singular or nearly so, add a small number to its diagonal.",
-                  "Its factorisation breaks down at variable %d.",
-                  problem.tree.nodes[factor.breakdown].variable + 1);
-    problem_solve_by(host, &problem, &factor, x);
+    if (factor.breakdown == NO_NODE)
+        problem_solve_by(host, problem, &factor, x);
     factor_free(host, &factor);
-    measure_at(host, &problem, x);
+    if (factor.breakdown == NO_NODE)
+        measure_at(host, problem, x);
     host_free(host, x);
-    return problem;
+    return factor.breakdown == NO_NODE ? NO_NODE : tree->nodes[factor.breakdown].variable;
+}
+
+Matrix problem_matrix(Host *host, const Problem *problem)
+{
+    const Tree *tree = &problem->tree;
+    Entry *entries = NULL;
+    int capacity = 0;
+    int count = 0;
+
+    for (int node = 0; node < tree->n; node++) {
+        HOST_RESERVE(host, entries, capacity, count + 1 + separator_size(tree, node));
+        entries[count++] = (Entry){node, node, 1};
+        for (int k = tree->nodes[node].start; k < tree->nodes[node + 1].start; k++)
+            if (tree->coupling[k] != 0)
+                entries[count++] = (Entry){node, tree->separator[k], tree->coupling[k]};
+        host_work(host, 1 + separator_size(tree, node));
+    }
+
+    Matrix matrix = matrix_from_entries(host, tree->n, entries, count);
+
+    host_free(host, entries);
+    return matrix;
+}
+
+/* By arithmetic that rounds alike on every machine. */
+double problem_typical_lambda(Host *host, const Problem *problem)
+{
+    double sum_of_logs = 0;
+    int count = 0;
+
+    for (int node = 0; node < problem->tree.n; node++) {
+        double lambda = problem->variables[node].lambda;
+
+        host_work(host, 2);
+        if (lambda == 0)
+            continue;
+        count++;
+        sum_of_logs += ilogb(lambda) + scalbn(lambda, -ilogb(lambda)) - 1;
+    }
+
+    double mean = sum_of_logs / greater_int(count, 1);
+
+    return scalbn(1 + mean - floor(mean), (int)floor(mean));
 }
 
 void problem_free(Host *host, Problem *problem)

@@ -1,5 +1,5 @@
 /*
- * The problem as the dynamic program sees it: by node, with a unit diagonal, scaled so that the
+ * The problem as the searches see it: by node, with a unit diagonal, scaled so that the
  * caller's c is near 1 at most, and measured from an origin that centring.h may have moved.
  *
  * All pruning rests on this: at an optimum no single variable can be switched with gain. With
@@ -45,11 +45,18 @@ typedef struct Problem {
     Rounding rounding; /* at the solution with everything on */
 } Problem;
 
-/* Fails unless the matrix is positive definite. c and lambda have n elements. */
-Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda);
+/* c and lambda have n elements. `largest_wide` is as for choose_order(). */
+Problem problem_create(Host *host, const Matrix *matrix, const double *c, const double *lambda,
+                       int largest_wide);
 void problem_free(Host *host, Problem *problem);
 
-/* Renews the gradient radii and allowances after c, lambda or the couplings have changed. */
+/*
+ * Sets the gradient radii and allowances. Returns NO_NODE, or else the variable at which the matrix
+ * turns out not to be positive definite.
+ */
+int problem_first_measure(Host *host, Problem *problem);
+
+/* Renews them after c, lambda or the couplings have changed. */
 void problem_measure(Host *host, Problem *problem);
 
 /* Fills x[n] with the minimum on the factor's variables, which is 0 on the others. */
@@ -57,6 +64,12 @@ void problem_solve_by(Host *host, const Problem *problem, const Factor *factor, 
 
 /* The same on those of on[n], or on all for NULL. */
 void problem_solve(Host *host, const Problem *problem, const bool *on, double *x);
+
+/* Q by node. */
+Matrix problem_matrix(Host *host, const Problem *problem);
+
+/* Near the geometric mean of the lambdas above 0, or 1 if there are none. */
+double problem_typical_lambda(Host *host, const Problem *problem);
 
 /* x[n] is by node. */
 Rounding problem_rounding(Host *host, const Problem *problem, const double *x);

@@ -2,40 +2,41 @@
 
 #include <string.h>
 
-#include "miqp/regions/dp.h"
+#include "core/invariant.h"
+#include "miqp/dense/whole.h"
 #include "miqp/floors/floors.h"
+#include "miqp/perspective_search.h"
+#include "miqp/regions/dp.h"
+#include "miqp/shares.h"
 
-/* Region pruning runs alone within this much work, and that for each node: to prepare, and done. */
-#define HEAD_START 2e5
-#define HEAD_START_PER_NODE 700
-#define HEAD_START_PER_NODE_DONE 3000
 #define TURN 1e5
-/* Beyond that it gets these shares of the other's work: if its end seems near, and if not. */
-#define HOPEFUL_SHARE 1
-#define LEAST_SHARE 0.125
-/* Without max_work, the floors search gives up after this much, and that for each node. */
-#define USUAL_FLOORS_WORK 1e10
-#define USUAL_FLOORS_WORK_PER_NODE 1e4
+/* Without max_work, a search gives up after this much, and that for each node. */
+#define USUAL_WORK 1e10
+#define USUAL_WORK_PER_NODE 1e4
 
 typedef struct Race {
     Host *host;
     const Problem *problem;
     const MiqpOptions *options;
     double wanted_gap;
+    Shares shares;
+    Worker workers[SEARCHES];
+    MiqpSearch turn;
     double turn_end; /* in the work of the search whose turn it is */
     bool optimal;
+    Incumbent incumbent; /* without a problem until it is needed */
 
-    Worker regions_worker;
     Dp *regions;
     bool *regions_on;
     double work_to_come; /* at the pace of its last turn */
     double claimed;
     MiqpStats regions_stats;
 
-    Worker floors_worker;
     Floors *floors;
-    Incumbent incumbent; /* without a problem until it is needed */
     MiqpStats floors_stats;
+
+    Whole *leaps;
+    PerspectiveSearch *perspective;
 } Race;
 
 static bool is_close_enough(const Race *race)
@@ -47,6 +48,7 @@ static bool is_close_enough(const Race *race)
 static void run_regions(Host *host, void *argument)
 {
     Race *race = argument;
+    const Worker *worker = &race->workers[SEARCH_REGIONS];
     int n = race->problem->tree.n;
 
     if (!race->regions) {
@@ -56,18 +58,17 @@ static void run_regions(Host *host, void *argument)
     }
 
     Dp *dp = race->regions;
-    double work_before = worker_work(&race->regions_worker);
+    double work_before = worker_work(worker);
     int left_before = dp_nodes_left(dp);
 
     do
         race->optimal = dp_advance(dp);
-    while (!race->optimal &&
-           worker_work(&race->regions_worker) + dp_work_of_next_joins(dp) < race->turn_end);
+    while (!race->optimal && worker_work(worker) + dp_work_of_next_joins(dp) < race->turn_end);
     if (race->optimal)
         race->claimed = dp_objective(dp);
     else if (dp_nodes_left(dp) < left_before)
-        race->work_to_come = (worker_work(&race->regions_worker) - work_before) *
-                             dp_nodes_left(dp) / (left_before - dp_nodes_left(dp));
+        race->work_to_come = (worker_work(worker) - work_before) * dp_nodes_left(dp) /
+                             (left_before - dp_nodes_left(dp));
 }
 
 static void need_incumbent(Host *host, Race *race)
@@ -77,61 +78,77 @@ static void need_incumbent(Host *host, Race *race)
             incumbent_create(host, race->problem, race->incumbent.centre, race->incumbent.on);
 }
 
-static void run_floors(Host *host, void *argument)
+static bool advance(Host *host, Race *race)
+{
+    if (race->turn == SEARCH_FLOORS) {
+        if (!race->floors)
+            race->floors =
+                floors_create(host, &race->incumbent, race->options, &race->floors_stats);
+        return floors_advance(race->floors);
+    }
+    if (race->turn == SEARCH_LEAPS) {
+        if (!race->leaps)
+            race->leaps = whole_create(host, &race->incumbent, NULL);
+        return whole_advance(race->leaps);
+    }
+    if (!race->perspective)
+        race->perspective = perspective_search_create(host, &race->incumbent, race->options);
+    return perspective_search_advance(race->perspective);
+}
+
+/* All searches but region pruning have points and bounds on their way. */
+static void run_with_incumbent(Host *host, void *argument)
 {
     Race *race = argument;
 
     need_incumbent(host, race);
-    if (!race->floors)
-        race->floors = floors_create(host, &race->incumbent, race->options, &race->floors_stats);
     do
-        race->optimal = floors_advance(race->floors);
+        race->optimal = advance(host, race);
     while (!race->optimal && !is_close_enough(race) &&
-           worker_work(&race->floors_worker) < race->turn_end);
+           worker_work(&race->workers[race->turn]) < race->turn_end);
 }
 
-static bool is_running(const Race *race, MiqpSearch search)
+static Standings standings_of(const Race *race)
 {
-    const Worker *worker = search == SEARCH_FLOORS ? &race->floors_worker : &race->regions_worker;
+    Standings standings = {.regions_to_come = race->work_to_come};
 
-    return worker->stop == STOP_NONE &&
-           (race->options->search == SEARCH_ANY || race->options->search == search);
-}
-
-static bool is_turn_of_regions(const Race *race)
-{
-    if (!is_running(race, SEARCH_REGIONS) || !is_running(race, SEARCH_FLOORS))
-        return is_running(race, SEARCH_REGIONS);
-
-    int n = race->problem->tree.n;
-    int n_done = race->regions ? n - dp_nodes_left(race->regions) : 0;
-    double joins = race->regions ? dp_work_of_next_joins(race->regions) : 0;
-    double excess = worker_work(&race->regions_worker) + joins - HEAD_START -
-                    (double)HEAD_START_PER_NODE * n - (double)HEAD_START_PER_NODE_DONE * n_done;
-    double floors = worker_work(&race->floors_worker);
-
-    return excess <= LEAST_SHARE * floors ||
-           greater(excess, race->work_to_come + joins) <= HOPEFUL_SHARE * floors;
-}
-
-static void run_turn(Race *race, Worker *worker, void (*job)(Host *host, void *race), double limit)
-{
-    race->turn_end = lesser(worker_work(worker) + TURN, limit);
-    worker_run(worker, job, race, limit);
-}
-
-static void take_turn(Race *race)
-{
-    double max_work = race->options->max_work;
-    double usual_work = USUAL_FLOORS_WORK + USUAL_FLOORS_WORK_PER_NODE * race->problem->tree.n;
-
-    if (is_turn_of_regions(race)) {
-        run_turn(race, &race->regions_worker, run_regions,
-                 max_work - worker_work(&race->floors_worker));
-        return;
+    for (MiqpSearch search = SEARCH_REGIONS; search < SEARCHES; search++) {
+        standings.work[search] = worker_work(&race->workers[search]);
+        standings.has_stopped[search] = race->workers[search].stop != STOP_NONE;
     }
-    run_turn(race, &race->floors_worker, run_floors,
-             isinf(max_work) ? usual_work : max_work - worker_work(&race->regions_worker));
+    if (race->regions && !standings.has_stopped[SEARCH_REGIONS]) {
+        standings.regions_done = race->problem->tree.n - dp_nodes_left(race->regions);
+        standings.regions_next_joins = dp_work_of_next_joins(race->regions);
+    }
+    return standings;
+}
+
+static double total_work(const Race *race)
+{
+    double work = 0;
+
+    for (MiqpSearch search = SEARCH_REGIONS; search < SEARCHES; search++)
+        work += worker_work(&race->workers[search]);
+    return work;
+}
+
+static void take_turn(Race *race, MiqpSearch search)
+{
+    Worker *worker = &race->workers[search];
+    double limit = race->options->max_work - (total_work(race) - worker_work(worker));
+
+    if (isinf(limit) && search != SEARCH_REGIONS)
+        limit = USUAL_WORK + USUAL_WORK_PER_NODE * race->problem->tree.n;
+    race->turn = search;
+    race->turn_end = lesser(worker_work(worker) + TURN, limit);
+    worker_run(worker, search == SEARCH_REGIONS ? run_regions : run_with_incumbent, race, limit);
+}
+
+/* The caller's limit on pieces is one on effort, so it also ends the searches that keep none. */
+static bool is_out_of_pieces(const Race *race)
+{
+    return !isinf(race->options->max_pieces) && race->workers[SEARCH_FLOORS].stop == STOP_PIECES &&
+           race->workers[SEARCH_REGIONS].stop != STOP_NONE;
 }
 
 static void improve_locally(Race *race, bool *on)
@@ -151,17 +168,23 @@ static void improve_locally(Race *race, bool *on)
     host_free(race->host, start);
 }
 
-/* The floors search's, unless it did not run or only reached a limit that the caller did not set.
- */
+/* The caller's limit on work if that was reached, and else what stopped the first of these. */
 static Stop limit_reached(const Race *race)
 {
-    Stop regions = race->regions_worker.stop;
-    Stop floors = race->floors_worker.stop;
+    static const MiqpSearch searches[] = {SEARCH_FLOORS, SEARCH_REGIONS, SEARCH_PERSPECTIVE,
+                                          SEARCH_LEAPS};
+    Stop reached = STOP_NONE;
 
-    if (regions == STOP_WORK || floors == STOP_NONE)
-        return regions;
-    return floors == STOP_WORK && isinf(race->options->max_work) && regions != STOP_NONE ? regions
-                                                                                         : floors;
+    if (total_work(race) >= race->options->max_work)
+        return STOP_WORK;
+    for (int k = 0; k < LENGTH_OF(searches); k++) {
+        Stop stop = race->workers[searches[k]].stop;
+
+        if (stop != STOP_NONE && (reached == STOP_NONE || reached == STOP_WORK))
+            reached = stop;
+    }
+    INVARIANT(reached != STOP_NONE);
+    return reached;
 }
 
 RaceResult race_searches(Host *host, const Problem *problem, const MiqpOptions *options, bool *on)
@@ -171,17 +194,23 @@ RaceResult race_searches(Host *host, const Problem *problem, const MiqpOptions *
         .problem = problem,
         .options = options,
         .wanted_gap = ldexp(options->gap, -2 * problem->exponent),
+        .shares = shares_for(host, problem, options),
         .work_to_come = INFINITY,
         .claimed = NAN,
         .incumbent = {.centre = HOST_NEW(host, double, problem->tree.n), .on = on},
         .floors_stats = {.width = problem->tree.width},
     };
 
-    worker_init(&race.regions_worker, host);
-    worker_init(&race.floors_worker, host);
-    while (!race.optimal && !is_close_enough(&race) &&
-           (is_running(&race, SEARCH_REGIONS) || is_running(&race, SEARCH_FLOORS)))
-        take_turn(&race);
+    for (MiqpSearch search = SEARCH_REGIONS; search < SEARCHES; search++)
+        worker_init(&race.workers[search], host);
+    while (!race.optimal && !is_close_enough(&race) && !is_out_of_pieces(&race)) {
+        Standings standings = standings_of(&race);
+        MiqpSearch search = whose_turn(&race.shares, &standings);
+
+        if (search == SEARCHES)
+            break;
+        take_turn(&race, search);
+    }
 
     RaceResult result = {.claimed = race.claimed, .stats = race.floors_stats};
 
@@ -190,15 +219,15 @@ RaceResult race_searches(Host *host, const Problem *problem, const MiqpOptions *
         result.stats = race.regions_stats;
         result.lost_in_ties = dp_lost_in_ties(race.regions);
     }
-    worker_release(&race.regions_worker);
-    worker_release(&race.floors_worker);
+    for (MiqpSearch search = SEARCH_REGIONS; search < SEARCHES; search++)
+        worker_release(&race.workers[search]);
     if (!race.optimal) {
         improve_locally(&race, on);
         result.gap = incumbent_gap(&race.incumbent);
         result.stop = is_close_enough(&race) ? STOP_NONE : limit_reached(&race);
     }
     result.stats.optimal = race.optimal;
-    result.stats.work = worker_work(&race.regions_worker) + worker_work(&race.floors_worker);
+    result.stats.work = total_work(&race);
     host_free(host, race.incumbent.centre);
     return result;
 }

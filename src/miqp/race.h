@@ -1,6 +1,6 @@
 /*
- * Decides the variables that are on. Neither search is the quicker one on all problems, and nothing
- * cheap tells which will be, so they take turns until one has finished.
+ * Decides the variables that are on. No search is the quickest on all problems, and nothing cheap
+ * tells which will be, so they take turns until one has finished.
  */
 #ifndef MIQPTW_MIQP_RACE_H
 #define MIQPTW_MIQP_RACE_H

@@ -2,8 +2,9 @@
 
 #include <float.h>
 
+#include "miqp/components.h"
+#include "miqp/dense/dense.h"
 #include "miqp/point.h"
-#include "miqp/race.h"
 
 /* How good the solution is known to be. Costs are scaled as the problem is. */
 typedef struct Proof {
@@ -80,7 +81,7 @@ static Proof search(Host *host, Centring *centring, const double *lambda, MiqpOp
 
     centre(host, centring);
 
-    RaceResult result = race_searches(host, problem, &options, on);
+    RaceResult result = search_components(host, problem, &options, on);
     Rounding rounding = take_result(host, centring, lambda, &result, on, solution);
     double tolerance = rounding.total;
     double max_work = options.max_work;
@@ -97,7 +98,7 @@ static Proof search(Host *host, Centring *centring, const double *lambda, MiqpOp
         worst_before = rounding.worst;
         options.max_work = max_work - stats->work;
         centre(host, centring);
-        result = race_searches(host, problem, &options, on);
+        result = search_components(host, problem, &options, on);
         stats->work += result.stats.work;
         if (!result.stats.optimal)
             return (Proof){result.stop, tolerance, tolerance, result.stop == STOP_PRECISION};
@@ -120,8 +121,7 @@ static _Noreturn void refuse(Host *host, Stop stop, const MiqpSolution *best)
                          .hint =
                              WAYS_OUT "A higher \"max_pieces\" or \"max_work\" searches longer."},
         [STOP_PRECISION] = {STATUS_OUT_OF_RANGE, "problem is beyond double precision",
-                            .hint = WAYS_OUT
-                            "Or raise lambda, or add a small number to the diagonal of q."},
+                            .hint = WAYS_OUT RIDGE_HINT},
     };
 
     host_fail(host, failures[stop].status, failures[stop].message, failures[stop].hint,
@@ -130,16 +130,28 @@ static _Noreturn void refuse(Host *host, Stop stop, const MiqpSolution *best)
               best->objective, best->objective - best->stats.lower_bound, best->stats.width);
 }
 
-MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const double *lambda,
-                           const MiqpOptions *options)
+static void check_definite(Host *host, Problem *problem, const Squares *squares)
+{
+    int variable = problem_first_measure(host, problem);
+
+    if (variable != NO_NODE && squares)
+        refuse_dependent_column(host, squares, variable);
+    if (variable != NO_NODE)
+        host_fail(host, STATUS_INVALID_INPUT, "q is not positive definite",
+                  "If it is singular or nearly so, add a small number to its diagonal.",
+                  "Its factorisation breaks down at variable %d.", variable + 1);
+}
+
+static MiqpSolution minimise(Host *host, const Matrix *q, const double *c, const Squares *squares,
+                             const double *lambda, const MiqpOptions *options)
 {
     MiqpSolution solution = {.stats.optimal = true};
+    Problem problem =
+        problem_create(host, q, c, lambda, miqp_accepts_gap(options) ? q->n : MOST_DENSE_VARIABLES);
 
-    if (q->n == 0)
-        return solution;
+    check_definite(host, &problem, squares);
 
-    Problem problem = problem_create(host, q, c, lambda);
-    Given given = given_create(host, q, c, problem.exponent);
+    Given given = given_create(host, q, c, squares, problem.exponent);
     Centring centring = centring_create(host, &problem, &given);
     bool *on = HOST_NEW(host, bool, q->n);
 
@@ -162,5 +174,40 @@ MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const d
     given_free(host, &given);
     problem_free(host, &problem);
     host_free(host, on);
+    return solution;
+}
+
+MiqpSolution miqp_minimise(Host *host, const Matrix *q, const double *c, const double *lambda,
+                           const MiqpOptions *options)
+{
+    return q->n > 0 ? minimise(host, q, c, NULL, lambda, options)
+                    : (MiqpSolution){.stats.optimal = true};
+}
+
+MiqpSolution miqp_minimise_squares(Host *host, const Squares *squares, const double *lambda,
+                                   const MiqpOptions *options)
+{
+    Matrix q = squares_hessian(host, squares);
+    double *c = HOST_NEW(host, double, q.n);
+    double *zeros = HOST_NEW_ZEROED(host, double, q.n);
+    long double at_zero = squares_evaluate(host, squares, zeros, c);
+    bool is_in_range = q.n > 0 || at_zero <= DBL_MAX;
+
+    for (int i = 0; i < q.n; i++) {
+        is_in_range &= isfinite(c[i]) != 0;
+        host_step(host, i);
+    }
+    if (!is_in_range)
+        host_fail(host, STATUS_OUT_OF_RANGE, "problem is beyond double precision", "Rescale y.",
+                  "Its sum of squares is about %.3Lg.", at_zero);
+    host_free(host, zeros);
+
+    MiqpSolution solution =
+        q.n > 0 ? minimise(host, &q, c, squares, lambda, options)
+                : (MiqpSolution){.objective = (double)at_zero,
+                                 .stats = {.optimal = true, .lower_bound = (double)at_zero}};
+
+    matrix_free(host, &q);
+    host_free(host, c);
     return solution;
 }

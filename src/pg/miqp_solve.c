@@ -1,4 +1,4 @@
-/* miqp_solve(): its arguments and its result row. */
+/* miqp_solve() and miqp_least_squares(): their arguments and their result row. */
 #include "pg/backend.h"
 
 #include "catalog/pg_type.h"
@@ -8,7 +8,12 @@
 #include "pg/matrix_json.h"
 #include "pg/option.h"
 
-enum { ARGUMENT_Q, ARGUMENT_C, ARGUMENT_LAMBDA, ARGUMENT_OPTIONS };
+enum { ARGUMENT_MATRIX, ARGUMENT_VECTOR, ARGUMENT_LAMBDA, ARGUMENT_OPTIONS };
+
+typedef struct Options {
+    MiqpOptions search;
+    double ridge;
+} Options;
 
 static void read_on_limit(const OptionSpec *spec, const JsonbValue *value, void *field)
 {
@@ -17,31 +22,41 @@ static void read_on_limit(const OptionSpec *spec, const JsonbValue *value, void 
     *(bool *)field = json_is_string(value, "best");
 }
 
-static MiqpOptions read_options(Jsonb *document)
+static Options read_options(FunctionCallInfo fcinfo, bool has_ridge)
 {
     static const OptionSpec specs[] = {
         {"bound",
          option_read_number,
-         offsetof(MiqpOptions, bound),
+         offsetof(Options, search.bound),
          {0, INFINITY, .excludes_low = true}},
         {"max_pieces",
          option_read_number,
-         offsetof(MiqpOptions, max_pieces),
+         offsetof(Options, search.max_pieces),
          {1, MIQP_HIGHEST_MAX_PIECES, .whole = true}},
-        {"max_work", option_read_number, offsetof(MiqpOptions, max_work), {1, 1e15, .whole = true}},
+        {"max_work",
+         option_read_number,
+         offsetof(Options, search.max_work),
+         {1, 1e15, .whole = true}},
         {"gap",
          option_read_number,
-         offsetof(MiqpOptions, gap),
+         offsetof(Options, search.gap),
          {0, INFINITY, .excludes_high = true}},
-        {.key = "on_limit", .read = read_on_limit, .offset = offsetof(MiqpOptions, accepts_best)},
+        {.key = "on_limit",
+         .read = read_on_limit,
+         .offset = offsetof(Options, search.accepts_best)},
+        {"ridge",
+         option_read_number,
+         offsetof(Options, ridge),
+         {0, INFINITY, .excludes_high = true}},
     };
-    MiqpOptions options = MIQP_NO_OPTIONS;
+    Options options = {MIQP_NO_OPTIONS, 0};
 
-    options_read(document, specs, lengthof(specs), &options);
+    options_read(PG_ARGISNULL(ARGUMENT_OPTIONS) ? NULL : PG_GETARG_JSONB_P(ARGUMENT_OPTIONS), specs,
+                 lengthof(specs) - !has_ridge, &options);
     return options;
 }
 
-static const double *read_lambda(Host *host, ArrayType *array, int n)
+static const double *read_lambda(Host *host, ArrayType *array, int n, bool is_squares)
 {
     int length;
     const double *given = finite_vector(array, "lambda", &length);
@@ -50,8 +65,9 @@ static const double *read_lambda(Host *host, ArrayType *array, int n)
         return given;
     if (length != 1)
         ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                errmsg("lambda must have one element, or as many as c"),
-                errdetail("It has %d elements, and c has %d.", length, n));
+                errmsg("lambda must have one element, or as many as %s",
+                       is_squares ? "a has columns" : "c"),
+                errdetail("It has %d elements, and %s has %d.", length, is_squares ? "a" : "c", n));
 
     double *lambda = HOST_NEW(host, double, n);
 
@@ -96,43 +112,77 @@ static Jsonb *stats_to_jsonb(const MiqpStats *stats)
     return json_end_object(&state);
 }
 
-SQL_FUNCTION(miqp_solve)
+/* A null is most likely an aggregate over no rows, which a null answer would hide. */
+static Host begin_call(FunctionCallInfo fcinfo, const char *matrix, const char *vector)
 {
-    static const char *const names[] = {"q", "c", "lambda"};
-
-    /* A null is most likely an aggregate over no rows, which a null answer would hide. */
-    for (int i = 0; i < ARGUMENT_OPTIONS; i++)
-        require_argument(fcinfo, i, names[i]);
-
     Host host = backend_host(CurrentMemoryContext);
-    MiqpOptions options =
-        read_options(PG_ARGISNULL(ARGUMENT_OPTIONS) ? NULL : PG_GETARG_JSONB_P(ARGUMENT_OPTIONS));
-    int n;
-    const double *c = finite_vector(PG_GETARG_ARRAYTYPE_P(ARGUMENT_C), "c", &n);
 
+    require_argument(fcinfo, ARGUMENT_MATRIX, matrix);
+    require_argument(fcinfo, ARGUMENT_VECTOR, vector);
+    require_argument(fcinfo, ARGUMENT_LAMBDA, "lambda");
+    host.memory_limit = MIQP_MEMORY_LIMIT;
+    return host;
+}
+
+static void check_size(int n)
+{
     if (n > MIQP_MAX_VARIABLES)
         ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
                 errmsg("problem has too many variables"),
                 errdetail("It has %d, and the limit is %d.", n, MIQP_MAX_VARIABLES),
                 errhint("Split the problem into parts."));
-    host.memory_limit = MIQP_MEMORY_LIMIT;
+}
 
-    const double *lambda = read_lambda(&host, PG_GETARG_ARRAYTYPE_P(ARGUMENT_LAMBDA), n);
-    Matrix q = matrix_from_jsonb(&host, PG_GETARG_JSONB_P(ARGUMENT_Q), n);
-    MiqpSolution solution = miqp_minimise(&host, &q, c, lambda, &options);
-
-    if (solution.lacks_proof)
-        ereport(
-            WARNING, errmsg("rounding keeps the solution from being proven optimal"),
-            errdetail("A point that is cheaper by up to %.1g may exist.", solution.stats.tolerance),
-            errhint("Raise lambda, or add a small number to the diagonal of q."));
+static Datum solution_row(FunctionCallInfo fcinfo, const MiqpSolution *solution, int n,
+                          const char *hint)
+{
+    if (solution->lacks_proof)
+        ereport(WARNING, errmsg("rounding keeps the solution from being proven optimal"),
+                errdetail("A point that is cheaper by up to %.1g may exist.",
+                          solution->stats.tolerance),
+                errhint("%s", hint));
 
     Datum values[] = {
-        Float8GetDatum(solution.objective),
-        plain_array(FLOAT8OID, solution.x, sizeof(double), n),
-        plain_array(BOOLOID, solution.z, sizeof(bool), n),
-        JsonbPGetDatum(stats_to_jsonb(&solution.stats)),
+        Float8GetDatum(solution->objective),
+        plain_array(FLOAT8OID, solution->x, sizeof(double), n),
+        plain_array(BOOLOID, solution->z, sizeof(bool), n),
+        JsonbPGetDatum(stats_to_jsonb(&solution->stats)),
     };
 
     return result_row(fcinfo, values);
+}
+
+SQL_FUNCTION(miqp_solve)
+{
+    Host host = begin_call(fcinfo, "q", "c");
+    Options options = read_options(fcinfo, false);
+    int n;
+    const double *c = finite_vector(PG_GETARG_ARRAYTYPE_P(ARGUMENT_VECTOR), "c", &n);
+
+    check_size(n);
+
+    const double *lambda = read_lambda(&host, PG_GETARG_ARRAYTYPE_P(ARGUMENT_LAMBDA), n, false);
+    Matrix q = matrix_from_jsonb(&host, PG_GETARG_JSONB_P(ARGUMENT_MATRIX), n);
+    MiqpSolution solution = miqp_minimise(&host, &q, c, lambda, &options.search);
+
+    return solution_row(fcinfo, &solution, n,
+                        "Raise lambda, or add a small number to the diagonal of q.");
+}
+
+SQL_FUNCTION(miqp_least_squares)
+{
+    Host host = begin_call(fcinfo, "a", "y");
+    Options options = read_options(fcinfo, true);
+    int n_rows;
+    Squares squares = {.y = finite_vector(PG_GETARG_ARRAYTYPE_P(ARGUMENT_VECTOR), "y", &n_rows),
+                       .ridge = options.ridge};
+
+    squares.a = rows_from_jsonb(&host, PG_GETARG_JSONB_P(ARGUMENT_MATRIX), n_rows, &squares.n);
+    check_size(squares.n);
+
+    const double *lambda =
+        read_lambda(&host, PG_GETARG_ARRAYTYPE_P(ARGUMENT_LAMBDA), squares.n, true);
+    MiqpSolution solution = miqp_minimise_squares(&host, &squares, lambda, &options.search);
+
+    return solution_row(fcinfo, &solution, squares.n, "Raise lambda, or option \"ridge\".");
 }

@@ -19,6 +19,7 @@
 /* Each figure is a mean over this many problems, as in the paper. */
 #define TRIALS 5
 #define HARD_CASES "../shared/cases/miqp-hard/"
+#define DENSE_CASES "../shared/cases/miqp-dense/"
 /* As max_work: somewhat under a minute of one core. */
 #define MINUTE_OF_WORK 1e10
 
@@ -244,6 +245,34 @@ static void solve_hard_cases(void)
     globfree(&files);
 }
 
+static void solve_dense_cases(void)
+{
+    glob_t files;
+
+    if (glob(DENSE_CASES "*.json.gz", 0, NULL, &files) != 0) {
+        printf("\nNotice: %s is absent, so the dense cases are skipped.\n", DENSE_CASES);
+        return;
+    }
+    printf("\nDense cases with default options, and wide ones within max_work\n%-24s %6s %9s %8s "
+           "%12s %8s\n",
+           "case", "n", "max_work", "seconds", "objective", "gap");
+    for (size_t k = 0; k < files.gl_pathc; k++) {
+        static const double budgets[] = {INFINITY, 2e7, 2e8, 2e9};
+        StoredCase stored = read_case_file(files.gl_pathv[k]);
+        bool is_open = isnan(stored.upper_bound);
+
+        for (int b = is_open; b < (is_open ? LENGTH_OF(budgets) : 1); b++) {
+            Run run = run_within(&stored.problem, budgets[b], 3);
+
+            printf("%-24s %6d %9g %8.3f %12.4f %8.3g\n", files.gl_pathv[k] + strlen(DENSE_CASES),
+                   stored.problem.n, budgets[b], run.seconds, run.solution.objective, gap_of(&run));
+            fflush(stdout);
+        }
+        ref_miqp_free(&stored.problem);
+    }
+    globfree(&files);
+}
+
 /* The mean time and memory, and the widest gap. A few hard stretches decide each problem's time. */
 static Run mean_of_family(Family family, int n_rows, int n_problems, double *gap)
 {
@@ -280,18 +309,33 @@ static void grow_families(void)
     }
 }
 
-static void solve_wide_bands(void)
+static void solve_exactly(Host *host, void *argument)
 {
-    printf("\nWide bands, n = 2000, max_work = %g\n%5s %8s %12s %9s\n", MINUTE_OF_WORK, "band",
-           "seconds", "objective", "gap");
-    for (int width = 16; width <= 20; width += 4) {
-        RefMiqp problem = problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0);
-        Run run = run_within(&problem, MINUTE_OF_WORK, 1);
+    Run *run = argument;
 
-        printf("%5d %8.1f %12.3f %9.3g\n", width, run.seconds, run.solution.objective,
-               gap_of(&run));
-        fflush(stdout);
+    host->memory_limit = MIQP_MEMORY_LIMIT;
+    solve_timed(host, run);
+}
+
+static void widen_until_unproven(void)
+{
+    printf("\nEver wider bands, n = 2000, max_work = %g\n%5s %8s\n", MINUTE_OF_WORK, "band",
+           "seconds");
+    for (int width = 10;; width++) {
+        RefMiqp problem = problem_for(&(Setting){SHAPE_BAND, 2000, width, .kappa = KAPPA}, 0);
+        Run run = {&problem, MIQP_NO_OPTIONS, .seconds = INFINITY};
+
+        run.options.max_work = MINUTE_OF_WORK;
+
+        Outcome outcome = test_host_run(&(TestHost){0}, solve_exactly, &run);
+
         ref_miqp_free(&problem);
+        if (outcome != OUTCOME_DONE) {
+            printf("%5d unproven\n", width);
+            return;
+        }
+        printf("%5d %8.1f\n", width, run.seconds);
+        fflush(stdout);
     }
 }
 
@@ -337,10 +381,10 @@ int main(int argc, char **argv)
         const char *name;
         void (*run)(void);
     } experiments[] = {
-        {"size", vary_size},         {"bandwidth", vary_bandwidth}, {"condition", vary_condition},
-        {"bound", vary_bound},       {"lambda", vary_lambda},       {"treewidth", vary_treewidth},
-        {"scale", vary_scale},       {"blas", compare_blas},        {"hard", solve_hard_cases},
-        {"families", grow_families}, {"wide", solve_wide_bands},
+        {"size", vary_size},         {"bandwidth", vary_bandwidth},  {"condition", vary_condition},
+        {"bound", vary_bound},       {"lambda", vary_lambda},        {"treewidth", vary_treewidth},
+        {"scale", vary_scale},       {"blas", compare_blas},         {"hard", solve_hard_cases},
+        {"families", grow_families}, {"wide", widen_until_unproven}, {"dense", solve_dense_cases},
     };
 
     for (int k = 0; k < LENGTH_OF(experiments); k++) {

@@ -68,7 +68,7 @@ static bool judge(Host *host, const RefMiqp *problem, MiqpOptions options, const
     return stats.optimal;
 }
 
-/* Each search alone, both, and both cut short. Returns whether both together prove it. */
+/* Each search alone, all, and all cut short. Returns whether all together prove it. */
 static bool judge_searches(Host *host, Maker make, int seed)
 {
     Random random = {seed};
@@ -82,7 +82,7 @@ static bool judge_searches(Host *host, Maker make, int seed)
 
     bool is_proven = judge(host, &problem, options, optimum, seed);
 
-    for (options.search = SEARCH_REGIONS; options.search <= SEARCH_FLOORS; options.search++)
+    for (options.search = SEARCH_REGIONS; options.search < SEARCHES; options.search++)
         judge(host, &problem, options, optimum, seed);
     options.search = SEARCH_ANY;
     options.max_work = floor(random_magnitude(&random, 1, 1e4));

@@ -47,6 +47,7 @@ BEGIN
     ASSERT (SELECT count(DISTINCT miqp_solve(q, c, '{1}')::text) FROM unnest(forms) q) = 1, 'the forms disagree';
     PERFORM miqp_solve(damaged(pick(VARIADIC forms), random() ^ 3 / 2), c, '{1}',
                        damaged('{"bound": 100, "max_pieces": 100}', 0.03));
+    PERFORM miqp_least_squares(damaged(pick(VARIADIC forms), random() ^ 3 / 2), c, '{1}', damaged('{"ridge": 0.5}', 0.03));
 END $$;
 
 CREATE FUNCTION options() RETURNS void LANGUAGE plpgsql AS $$

@@ -1,7 +1,7 @@
 /* Generic problems with hostile numbers. Those that stay moderate must agree with enumeration. */
 #include "core/numbers.h"
 #include "fuzz/fuzz.h"
-#include "support/problems.h"
+#include "support/regressions.h"
 
 #define MOST_TO_ENUMERATE 10
 
@@ -41,7 +41,7 @@ static void spoil(Random *random, double *numbers, int count)
 
 static void choose_options(Random *random, MiqpOptions *options)
 {
-    options->search = random_below(random, SEARCH_FLOORS + 1);
+    options->search = random_below(random, SEARCHES);
     options->accepts_best = random_chance(random, 0.5);
     if (options->accepts_best && random_chance(random, 0.5))
         options->max_work = floor(random_magnitude(random, 1, 1e6));
@@ -51,7 +51,31 @@ static void choose_options(Random *random, MiqpOptions *options)
         options->gap = fabs(hostile_number(random));
 }
 
-void fuzz_problems(Random *random)
+static void run_regression(Host *host, void *argument)
+{
+    const Regression *regression = argument;
+    MiqpSolution solution = solve_regression(host, regression, MIQP_NO_OPTIONS);
+
+    REQUIRE(isfinite(solution.objective) && solution.stats.lower_bound <= solution.objective);
+    REQUIRE(solution.stats.optimal || solution.lacks_proof);
+    for (int j = 0; j < regression->n_columns; j++)
+        REQUIRE(isfinite(solution.x[j]) && (solution.z[j] || solution.x[j] == 0));
+}
+
+static void fuzz_regression(Random *random)
+{
+    Regression regression = random_regression(random);
+    TestHost test;
+
+    for (int n_spoilt = random_below(random, 4); n_spoilt > 0; n_spoilt--)
+        spoil(random, regression.a[random_below(random, regression.n_rows)], regression.n_columns);
+    spoil(random, regression.y, regression.n_rows);
+    spoil(random, regression.lambda, regression.n_columns);
+    regression.ridge = random_chance(random, 0.2) ? fabs(hostile_number(random)) : regression.ridge;
+    run_bounded(&test, run_regression, &regression);
+}
+
+static void fuzz_quadratic(Random *random)
 {
     bool hostile = random_chance(random, 0.5);
     int n = 1 + random_below(random, random_chance(random, 0.7) ? MOST_TO_ENUMERATE : 70);
@@ -88,4 +112,12 @@ void fuzz_problems(Random *random)
         fuzz_require(outcome != OUTCOME_FAILED || test.status == STATUS_LIMIT_EXCEEDED,
                      test.message);
     ref_miqp_free(problem);
+}
+
+void fuzz_problems(Random *random)
+{
+    if (random_chance(random, 0.2))
+        fuzz_regression(random);
+    else
+        fuzz_quadratic(random);
 }

@@ -1,5 +1,6 @@
 #include "support/case_file.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "reference/checked.h"
@@ -34,41 +35,89 @@ static char *value_of(const char *json, const char *key)
     return found + strlen(quoted);
 }
 
-/* Writes up to `room` of the array's numbers, and returns how many it has. */
-static int read_array(const char *json, const char *key, double *numbers, int room)
+typedef struct Numbers {
+    double *values;
+    int count;
+} Numbers;
+
+/* All numbers of the array, and of those within it. */
+static Numbers read_array(const char *json, const char *key)
 {
     char *at = strchr(value_of(json, key), '[');
-    int count = 0;
 
-    for (; at && (*at == '[' || *at == ','); count++) {
-        double number = strtod(at + 1, &at);
+    ref_require(at != NULL, "a case lacks an array");
 
-        if (count < room)
-            numbers[count] = number;
-    }
-    return count;
+    Numbers numbers = {ref_allocate(strlen(at) / 2 + 1, sizeof(double)), 0};
+    int depth = 0;
+
+    do {
+        depth += (*at == '[') - (*at == ']');
+        if (*at == '-' || (*at >= '0' && *at <= '9'))
+            numbers.values[numbers.count++] = strtod(at, &at);
+        else
+            at++;
+    } while (depth > 0 && *at);
+    return numbers;
+}
+
+static RefMiqp read_columns(const char *json, int n)
+{
+    Numbers rows = read_array(json, "i");
+    Numbers columns = read_array(json, "j");
+    Numbers values = read_array(json, "v");
+    RefMiqp problem = ref_miqp_create(n, values.count);
+
+    ref_require(rows.count == values.count && columns.count == values.count,
+                "a case's arrays differ in length");
+    for (int k = 0; k < values.count; k++)
+        ref_miqp_add(&problem, (int)rows.values[k] - 1, (int)columns.values[k] - 1,
+                     values.values[k]);
+    free(rows.values);
+    free(columns.values);
+    free(values.values);
+    return problem;
+}
+
+static RefMiqp read_lists(const char *json, int n, bool are_bands)
+{
+    Numbers values = read_array(json, are_bands ? "bands" : "q");
+    RefMiqp problem = ref_miqp_create(n, values.count);
+
+    for (int list = 0, k = 0; k < values.count && list < n; list++)
+        for (int at = 0; at < (are_bands ? n - list : n) && k < values.count; at++, k++)
+            if (are_bands || at >= list)
+                ref_miqp_add(&problem, are_bands ? at : list, are_bands ? at + list : at,
+                             values.values[k]);
+    free(values.values);
+    return problem;
+}
+
+static double read_bound(const char *json, const char *key)
+{
+    const char *value = value_of(json, strstr(json, key) ? key : "objective");
+    char *end;
+    double number = strtod(value, &end);
+
+    return end == value ? NAN : number;
 }
 
 StoredCase read_case_file(const char *path)
 {
     char *json = unzip(path);
-    int n = read_array(json, "c", NULL, 0);
-    int count = read_array(json, "v", NULL, 0);
-    double *rows = ref_allocate(3 * (size_t)count, sizeof(double));
-    double *columns = rows + count;
-    double *values = columns + count;
-    StoredCase stored = {ref_miqp_create(n, count), strtod(value_of(json, "lower_bound"), NULL),
-                         strtod(value_of(json, "upper_bound"), NULL)};
+    Numbers c = read_array(json, "c");
+    Numbers lambda = read_array(json, "lambda");
+    StoredCase stored = {strstr(json, "\"v\":")
+                             ? read_columns(json, c.count)
+                             : read_lists(json, c.count, strstr(json, "\"bands\":") != NULL),
+                         read_bound(json, "lower_bound"), read_bound(json, "upper_bound")};
 
-    ref_require(read_array(json, "i", rows, count) == count &&
-                    read_array(json, "j", columns, count) == count &&
-                    read_array(json, "lambda", stored.problem.lambda, n) == n,
-                "a case's arrays differ in length");
-    read_array(json, "v", values, count);
-    read_array(json, "c", stored.problem.c, n);
-    for (int k = 0; k < count; k++)
-        ref_miqp_add(&stored.problem, (int)rows[k] - 1, (int)columns[k] - 1, values[k]);
-    free(rows);
+    ref_require(lambda.count == c.count || lambda.count == 1, "a case's arrays differ in length");
+    for (int i = 0; i < c.count; i++) {
+        stored.problem.c[i] = c.values[i];
+        stored.problem.lambda[i] = lambda.values[i % lambda.count];
+    }
+    free(c.values);
+    free(lambda.values);
     free(json);
     return stored;
 }

@@ -1,12 +1,12 @@
-/* A stored problem: gzipped JSON with q as columns, c, lambda, and bounds on the optimum. */
+/* A stored problem: gzipped JSON with q, c, lambda, and the optimum or bounds on it. */
 #ifndef MIQPTW_TEST_CASE_FILE_H
 #define MIQPTW_TEST_CASE_FILE_H
 
 #include "reference/reference.h"
 
 typedef struct StoredCase {
-    RefMiqp problem; /* release it with ref_miqp_free */
-    double lower_bound;
+    RefMiqp problem;    /* release it with ref_miqp_free */
+    double lower_bound; /* NAN if the case has none */
     double upper_bound;
 } StoredCase;
 

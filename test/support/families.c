@@ -26,10 +26,10 @@ static const struct {
     [FAMILY_GRID] = {"grid", 1, 1, 4},
 };
 
-typedef struct Squares {
+typedef struct SumOfSquares {
     EntryList q;
     double *c;
-} Squares;
+} SumOfSquares;
 
 typedef struct Term {
     int variable;
@@ -47,7 +47,8 @@ int family_rows(Family family, int n_variables)
 }
 
 /* Adds weight (the sum of the terms - target)^2, unless it reaches before the first row. */
-static void add_square(Squares *squares, double weight, double target, const Term *terms, int count)
+static void add_square(SumOfSquares *squares, double weight, double target, const Term *terms,
+                       int count)
 {
     for (int a = 0; a < count; a++)
         if (terms[a].variable < 0)
@@ -64,7 +65,8 @@ static void add_square(Squares *squares, double weight, double target, const Ter
     add_square(squares, weight, target, (Term[]){__VA_ARGS__}, LENGTH_OF(((Term[]){__VA_ARGS__})))
 
 /* The terms of the row whose first variable is i, and whose reading is y. */
-static void add_row(Squares *squares, Random *random, Family family, int i, double y, double weight)
+static void add_row(SumOfSquares *squares, Random *random, Family family, int i, double y,
+                    double weight)
 {
     int last = i + families[family].stride - 1;
 
@@ -108,7 +110,7 @@ RefMiqp family_problem(Random *random, Family family, int n_rows, double stiffne
 {
     int stride = families[family].stride;
     int n = n_rows * stride;
-    Squares squares = {.c = ref_allocate(n, sizeof(double))};
+    SumOfSquares squares = {.c = ref_allocate(n, sizeof(double))};
     double burst = 0;
 
     /* Unit noise, bursts that die away, and outliers. */

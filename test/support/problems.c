@@ -186,7 +186,7 @@ void shuffle_variables(Random *random, RefMiqp *problem)
     *problem = shuffled;
 }
 
-MiqpSolution solve_problem(Host *host, const RefMiqp *problem, MiqpOptions options)
+Matrix matrix_of(Host *host, const RefMiqp *problem)
 {
     Entry *entries = HOST_NEW(host, Entry, problem->n_entries);
 
@@ -196,7 +196,12 @@ MiqpSolution solve_problem(Host *host, const RefMiqp *problem, MiqpOptions optio
     Matrix q = matrix_from_entries(host, problem->n, entries, problem->n_entries);
 
     host_free(host, entries);
+    return q;
+}
 
+MiqpSolution solve_problem(Host *host, const RefMiqp *problem, MiqpOptions options)
+{
+    Matrix q = matrix_of(host, problem);
     MiqpSolution solution = miqp_minimise(host, &q, problem->c, problem->lambda, &options);
 
     matrix_free(host, &q);

@@ -40,6 +40,8 @@ void set_condition_number(RefMiqp *problem, double kappa);
 
 void shuffle_variables(Random *random, RefMiqp *problem);
 
+Matrix matrix_of(Host *host, const RefMiqp *problem);
+
 /* From the entries on, as SQL does it. */
 MiqpSolution solve_problem(Host *host, const RefMiqp *problem, MiqpOptions options);
 

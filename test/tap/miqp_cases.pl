@@ -45,4 +45,23 @@ for my $file (glob "$shared/cases/miqp-hard/*.json.gz") {
               miqp_solve(q, c, lambda, jsonb_build_object('on_limit', 'best', 'max_work', work)) s
         SQL
 }
+
+for my $file (glob "$shared/cases/miqp-dense/*.json.gz") {
+    gunzip($file, \my $problem) or die "cannot unzip $file";
+    my $name = basename($file);
+    my $from = "FROM jsonb_to_record(\$json\$$problem\$json\$) AS p (q jsonb, c float8[], lambda float8[], objective float8)";
+
+    if ($problem =~ /"objective": null/) {
+        is(query($node, <<~"SQL"), 't', "the gap of $name falls as the work rises");
+            SELECT bool_and(gap < earlier / 2) FROM (
+                SELECT gap, lag(gap) OVER (ORDER BY work) AS earlier
+                $from, unnest('{1e5,4e7,4e8}'::numeric[]) work,
+                     miqp_solve(q, c, lambda, jsonb_build_object('on_limit', 'best', 'max_work', work)) s,
+                     LATERAL (SELECT s.objective - (stats ->> 'lower_bound')::float8 AS gap) g) gaps
+            SQL
+        next;
+    }
+    is(query($node, "SELECT stats -> 'optimal', abs(s.objective / p.objective - 1) < 1e-8 $from, miqp_solve(q, c, lambda) s"),
+        'true|t', "$name is proven");
+}
 done_testing();

@@ -3,7 +3,7 @@
 #include "series/forecast.h"
 #include "series/tune.h"
 #include "support/families.h"
-#include "support/problems.h"
+#include "support/regressions.h"
 #include "unit/unit.h"
 
 enum { ROWS = 700, HORIZON = 3 };
@@ -14,6 +14,7 @@ typedef struct Job {
     EsocOptions options;
     RefMiqp problem;
     MiqpOptions miqp_options;
+    uint64_t seed;
     double result;
 } Job;
 
@@ -68,6 +69,14 @@ static void solve(Host *host, void *argument)
     Job *job = argument;
 
     job->result = solve_problem(host, &job->problem, job->miqp_options).objective;
+}
+
+static void regress(Host *host, void *argument)
+{
+    Job *job = argument;
+    Regression regression = random_regression(&(Random){job->seed});
+
+    job->result = solve_regression(host, &regression, MIQP_NO_OPTIONS).objective;
 }
 
 /* Each run must end the way it was told to, and leave nothing behind that changes the next. */
@@ -143,6 +152,45 @@ static void interrupt_miqp_jobs(bool at_polls)
     cut.miqp_options.accepts_best = true;
     interrupt_everywhere(cut, at_polls);
     ref_miqp_free(&cut.problem);
+}
+
+static void interrupt_branching_jobs(bool at_polls)
+{
+    static const struct {
+        Shape shape;
+        int n;
+        int width;
+        MiqpSearch search;
+    } runs[] = {
+        {SHAPE_DENSE, 24, 1, SEARCH_LEAPS},      {SHAPE_DENSE, 24, 1, SEARCH_PERSPECTIVE},
+        {SHAPE_BAND, 60, 6, SEARCH_PERSPECTIVE}, /* with windows and blocks */
+        {SHAPE_SPARSE, 70, 4, SEARCH_ANY},       {SHAPE_DENSE, 64, 1, SEARCH_ANY},
+    };
+
+    for (int k = 0; k < LENGTH_OF(runs); k++) {
+        Job job = {solve,
+                   .problem =
+                       random_problem(&(Random){k}, runs[k].shape, runs[k].n, runs[k].width, 1),
+                   .miqp_options = MIQP_NO_OPTIONS};
+
+        job.miqp_options.search = runs[k].search;
+        job.miqp_options.max_work = 8e5;
+        job.miqp_options.accepts_best = true;
+        interrupt_everywhere(job, at_polls);
+        ref_miqp_free(&job.problem);
+    }
+}
+
+TEST(each_allocation_of_branching_and_least_squares_can_fail)
+{
+    interrupt_branching_jobs(false);
+    for (uint64_t seed = 0; seed < 10; seed++)
+        interrupt_everywhere((Job){regress, .seed = seed}, false);
+}
+
+TEST(each_poll_of_branching_can_cancel)
+{
+    interrupt_branching_jobs(true);
 }
 
 TEST(each_allocation_can_fail)

@@ -97,7 +97,7 @@ static void compare_with_enumeration(Host *host, int n_seeds, Twist twist, doubl
 
         double optimum = ref_miqp_enumerate(&problem);
 
-        for (options.search = SEARCH_ANY; options.search <= SEARCH_FLOORS; options.search++) {
+        for (options.search = SEARCH_ANY; options.search < SEARCHES; options.search++) {
             options.accepts_best = options.search == SEARCH_FLOORS;
             n_unproven += !check_solution(host, &problem, options, optimum, seed).optimal;
             n_cut += check_budgets(host, &random, &problem, options, optimum, seed);
@@ -286,7 +286,7 @@ TEST(a_valid_bound_keeps_the_optimum)
 }
 
 /* Too long for enumeration, and long enough for floors to be taken and raised. */
-TEST(the_two_searches_agree_on_longer_problems)
+TEST(the_two_searches_on_the_tree_agree_on_longer_problems)
 {
     int n_cut = 0;
 
@@ -321,7 +321,7 @@ TEST(miqp_families_agree_with_enumeration)
         MiqpOptions options = MIQP_NO_OPTIONS;
         double optimum = ref_miqp_enumerate(&problem);
 
-        for (options.search = SEARCH_ANY; options.search <= SEARCH_FLOORS; options.search++)
+        for (options.search = SEARCH_ANY; options.search < SEARCHES; options.search++)
             CHECK(check_solution(host, &problem, options, optimum, seed).optimal, "seed %d", seed);
         ref_miqp_free(&problem);
     }

@@ -47,12 +47,15 @@ Incumbent incumbent_create(Host *host, const Problem *problem, double *centre, b
 {
     int n = problem->tree.n;
     Incumbent incumbent = {.problem = problem, .centre = centre, .on = on};
+    long double base = 0;
 
     problem_solve(host, problem, NULL, incumbent.centre);
     for (int node = 0; node < n; node++) {
         on[node] = true;
+        base += problem->variables[node].c * centre[node] / 2;
         host_step(host, node);
     }
+    incumbent.base = (double)base;
     incumbent.price = price_of(host, &incumbent, on, incumbent.centre);
     return incumbent;
 }
@@ -64,6 +67,12 @@ Price incumbent_offer(Host *host, Incumbent *incumbent, const bool *on)
 
     host_free(host, x);
     return price;
+}
+
+void incumbent_take(Host *host, Incumbent *incumbent, const bool *on)
+{
+    incumbent->price = incumbent_offer(host, incumbent, on);
+    memcpy(incumbent->on, on, incumbent->problem->tree.n * sizeof(bool));
 }
 
 /*

@@ -18,6 +18,7 @@ typedef struct Incumbent {
     const Problem *problem;
     double *centre; /* [n] the solution with everything on */
     bool *on;       /* [n] */
+    double base;    /* its cost as the problem has it, less the lambdas */
     Price price;
     double lower_bound;
 } Incumbent;
@@ -30,6 +31,16 @@ Price incumbent_offer(Host *host, Incumbent *incumbent, const bool *on);
 
 /* The same with each point of a local search from on[n], which it changes. */
 void incumbent_search_from(Host *host, Incumbent *incumbent, bool *on);
+
+/* Takes on[n], which a search has proven optimal. */
+void incumbent_take(Host *host, Incumbent *incumbent, const bool *on);
+
+/* Takes a lower bound on the cost as the problem has it, if that is higher. */
+static inline void incumbent_bound(Incumbent *incumbent, double bound)
+{
+    incumbent->lower_bound = greater(
+        bound - incumbent->base - 2 * incumbent->problem->rounding.total, incumbent->lower_bound);
+}
 
 static inline double incumbent_gap(const Incumbent *incumbent)
 {

@@ -37,28 +37,6 @@ struct Floors {
     Demand *demands; /* [n_steps] */
 };
 
-static void measure_lambdas(Floors *floors)
-{
-    const Problem *problem = floors->incumbent->problem;
-    double sum_of_logs = 0;
-    int count = 0;
-
-    for (int node = 0; node < problem->tree.n; node++) {
-        double lambda = problem->variables[node].lambda;
-
-        host_work(floors->host, 2);
-        if (lambda == 0)
-            continue;
-        floors->least_lambda = count++ ? lesser(floors->least_lambda, lambda) : lambda;
-        sum_of_logs += ilogb(lambda) + scalbn(lambda, -ilogb(lambda)) - 1;
-    }
-
-    /* Near the geometric mean, by arithmetic that rounds alike on every machine. */
-    double mean = sum_of_logs / greater_int(count, 1);
-
-    floors->typical_lambda = scalbn(1 + mean - floor(mean), (int)floor(mean));
-}
-
 static Allowance allowance_of(const Floors *floors, double lambdas, int room)
 {
     return (Allowance){lambdas * floors->typical_lambda, lesser_int(room, floors->max_pieces)};
@@ -75,12 +53,13 @@ Floors *floors_create(Host *host, Incumbent *incumbent, const MiqpOptions *optio
         .incumbent = incumbent,
         .stats = stats,
         .max_pieces = miqp_max_pieces(options),
+        .typical_lambda = problem_typical_lambda(host, problem),
+        .least_lambda = isinf(problem->least_lambda) ? 0 : problem->least_lambda,
         .next_beam = miqp_accepts_gap(options) || !isinf(options->max_work) ? 1 : BEAM_SPACING,
         .plan = floor_plan_create(host, problem),
         .reach = FIRST_REACH,
     };
 
-    measure_lambdas(floors);
     floors->demands = HOST_NEW(host, Demand, floors->plan.n_steps);
     floors->pass = floor_pass_create(host, problem, &floors->plan, incumbent->centre,
                                      allowance_of(floors, FIRST_HEIGHT_IN_LAMBDAS, FIRST_ROOM));

@@ -4,6 +4,8 @@
 
 #include "core/host.h"
 
+#define MIQP_MAX_ENTRIES 50000000
+
 /* Indexes count from 0 here, and from 1 in messages. */
 typedef struct Entry {
     int32_t row;

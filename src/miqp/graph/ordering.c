@@ -67,7 +67,7 @@ static bool is_full_band(Host *host, const Matrix *matrix)
             return false;
         host_step(host, i);
     }
-    return width <= MIQP_MAX_WIDTH;
+    return true;
 }
 
 static int *given_order(Host *host, int n)
@@ -81,10 +81,42 @@ static int *given_order(Host *host, int n)
     return order;
 }
 
-int *choose_order(Host *host, const Matrix *matrix)
+/* What a greedy order has left is a wide core. That is taken in the sweep's order, front by front.
+ */
+static void complete(Host *host, Ordering *greedy, const Ordering *sweep)
 {
-    if (is_full_band(host, matrix))
+    bool *is_taken = HOST_NEW_ZEROED(host, bool, sweep->count);
+
+    for (int k = 0; k < greedy->count; k++) {
+        is_taken[greedy->order[k]] = true;
+        host_step(host, k);
+    }
+    for (int k = 0; k < sweep->count; k++) {
+        if (!is_taken[sweep->order[k]]) {
+            greedy->order[greedy->count] = sweep->order[k];
+            greedy->width[greedy->count++] = MIQP_MAX_WIDTH + 1;
+        }
+        host_step(host, k);
+    }
+    host_free(host, is_taken);
+}
+
+static void check_width(Host *host, int width, int size, int largest_wide)
+{
+    if (width > MIQP_MAX_WIDTH && size > largest_wide)
+        host_fail(host, STATUS_LIMIT_EXCEEDED, "problem is too wide to solve exactly",
+                  "Set \"on_limit\" to \"best\" to get a good point and a lower bound.",
+                  "It has a connected part of %d variables that is wider than %d. Such a part may "
+                  "have %d.",
+                  size, MIQP_MAX_WIDTH, largest_wide);
+}
+
+int *choose_order(Host *host, const Matrix *matrix, int largest_wide)
+{
+    if (is_full_band(host, matrix)) {
+        check_width(host, matrix_degree(matrix, 0), matrix->n, largest_wide);
         return given_order(host, matrix->n);
+    }
 
     int n = matrix->n;
     Ordering orderings[HEURISTICS] = {[BY_DEGREE] = order_greedily(host, matrix, false)};
@@ -100,13 +132,13 @@ int *choose_order(Host *host, const Matrix *matrix)
     /* Counting fill is slow on wide graphs, and does not rescue one that is mostly too wide. */
     if (n - orderings[BY_DEGREE].count <= 4 * MIQP_MAX_WIDTH)
         orderings[BY_FILL] = order_greedily(host, matrix, true);
+    complete(host, &orderings[BY_DEGREE], &orderings[BY_SWEEP]);
 
     int n_components = component[orderings[BY_SWEEP].order[n - 1]] + 1;
     int *sizes = HOST_NEW_ZEROED(host, int, n_components);
     Choice *choices = HOST_NEW(host, Choice, n_components);
     int *order = HOST_NEW(host, int, n);
     int count = 0;
-    int width = 0;
 
     for (int i = 0; i < n; i++)
         sizes[component[i]]++;
@@ -116,20 +148,17 @@ int *choose_order(Host *host, const Matrix *matrix)
         const Ordering *ordering = &orderings[heuristic];
 
         for (int k = 0; k < ordering->count; k++) {
-            if (choices[component[ordering->order[k]]].heuristic == heuristic) {
+            int part = component[ordering->order[k]];
+
+            if (choices[part].heuristic == heuristic) {
                 order[count++] = ordering->order[k];
-                width = greater_int(width, ordering->width[k]);
+                check_width(host, ordering->width[k], sizes[part], largest_wide);
             }
             host_step(host, k);
         }
         host_free(host, ordering->order);
         host_free(host, ordering->width);
     }
-    if (width > MIQP_MAX_WIDTH)
-        host_fail(host, STATUS_LIMIT_EXCEEDED, "graph of q is too wide",
-                  "Drop the weakest off-diagonal entries, or split the problem into parts.",
-                  "The best decomposition found has width %d, and the limit is %d.", width,
-                  MIQP_MAX_WIDTH);
     host_free(host, component);
     host_free(host, sizes);
     host_free(host, choices);

@@ -6,7 +6,7 @@
 
 #include "miqp/graph/matrix.h"
 
-/* A bag's variables are the bits of one word. */
+/* Of the searches along the tree, in which a bag's variables are the bits of one word. */
 #define MIQP_MAX_WIDTH 60
 
 typedef struct Ordering {
@@ -22,9 +22,9 @@ Ordering order_greedily(Host *host, const Matrix *matrix, bool count_fill);
 Ordering order_by_sweep(Host *host, const Matrix *matrix, int *component);
 
 /*
- * The cheapest of these for each component, or a full band's own, as order[n]. Fails if even that
- * is too wide.
+ * The cheapest of these for each component, or a full band's own, as order[n]. Fails if a
+ * component of more than `largest_wide` variables is wider than MIQP_MAX_WIDTH.
  */
-int *choose_order(Host *host, const Matrix *matrix);
+int *choose_order(Host *host, const Matrix *matrix, int largest_wide);
 
 #endif

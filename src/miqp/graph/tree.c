@@ -1,6 +1,10 @@
 #include "miqp/graph/tree.h"
 
+#include "core/invariant.h"
 #include "core/numbers.h"
+
+/* So that positions fit an int, also for a host without a limit on memory. */
+#define MOST_FILL (1 << 30)
 
 /* By variable, while the tree is found. */
 typedef struct Member {
@@ -79,26 +83,49 @@ static int *number_nodes(Host *host, Tree *tree, const int *order, Member *membe
     return node_of;
 }
 
+/* From the highest node to the lowest. */
 typedef struct Bag {
     int size;
-    int nodes[MAX_BAG];
-    double coupling[MAX_BAG];
+    int *nodes;       /* [n] */
+    double *coupling; /* [n] */
 } Bag;
 
-static void bag_insert(Bag *bag, int node, double coupling)
+static void bag_insert(Host *host, Bag *bag, int node, double coupling)
 {
-    int at = bag->size;
+    int at = bag->size++;
 
-    while (at > 0 && bag->nodes[at - 1] < node)
-        at--;
-    if (at > 0 && bag->nodes[at - 1] == node)
-        return;
-    for (int k = bag->size++; k > at; k--) {
-        bag->nodes[k] = bag->nodes[k - 1];
-        bag->coupling[k] = bag->coupling[k - 1];
+    for (; at > 0 && bag->nodes[at - 1] < node; at--) {
+        bag->nodes[at] = bag->nodes[at - 1];
+        bag->coupling[at] = bag->coupling[at - 1];
     }
     bag->nodes[at] = node;
     bag->coupling[at] = coupling;
+    host_work(host, (bag->size - at) / 4);
+}
+
+/* Adds those of nodes[count] that it lacks. They descend too, and end with its own last one. */
+static void bag_merge(Bag *bag, const int *nodes, int count)
+{
+    int n_new = 0;
+
+    INVARIANT(nodes[count - 1] == bag->nodes[bag->size - 1]);
+    for (int k = 0, at = 0; k < count; k++) {
+        while (bag->nodes[at] > nodes[k])
+            at++;
+        n_new += bag->nodes[at] != nodes[k];
+    }
+
+    int from = bag->size - 1;
+
+    bag->size += n_new;
+    for (int to = bag->size - 1, k = count - 1; to > from; to--) {
+        bool is_new = from < 0 || bag->nodes[from] > nodes[k];
+
+        bag->nodes[to] = is_new ? nodes[k] : bag->nodes[from];
+        bag->coupling[to] = is_new ? 0 : bag->coupling[from];
+        k -= bag->nodes[to] == nodes[k];
+        from -= !is_new;
+    }
 }
 
 static void gather_bag(Host *host, const Matrix *matrix, Tree *tree, const int *node_of, int node,
@@ -107,15 +134,14 @@ static void gather_bag(Host *host, const Matrix *matrix, Tree *tree, const int *
     int variable = tree->nodes[node].variable;
 
     bag->size = 0;
-    for (int k = matrix->start[variable]; k < matrix->start[variable + 1]; k++) {
+    for (int k = matrix->start[variable + 1] - 1; k >= matrix->start[variable]; k--) {
         if (node_of[matrix->neighbour[k]] > node)
-            bag_insert(bag, node_of[matrix->neighbour[k]], matrix->value[k]);
+            bag_insert(host, bag, node_of[matrix->neighbour[k]], matrix->value[k]);
         host_step(host, k);
     }
-    bag_insert(bag, node, 0);
+    bag_insert(host, bag, node, 0);
     FOR_EACH_CHILD (child, tree, node) {
-        for (int k = 0; k < separator_size(tree, child) - 1; k++)
-            bag_insert(bag, separator_of(tree, child)[k], 0);
+        bag_merge(bag, separator_of(tree, child), separator_size(tree, child));
         host_work(host, bag->size);
     }
     FOR_EACH_CHILD (child, tree, node) {
@@ -131,7 +157,7 @@ static void gather_bag(Host *host, const Matrix *matrix, Tree *tree, const int *
 static void find_separators(Host *host, const Matrix *matrix, Tree *tree, const int *node_of)
 {
     int capacity = 0;
-    Bag bag;
+    Bag bag = {0, HOST_NEW(host, int, tree->n), HOST_NEW(host, double, tree->n)};
 
     tree->nodes[0].start = 0;
     for (int node = 0; node < tree->n; node++) {
@@ -151,7 +177,12 @@ static void find_separators(Host *host, const Matrix *matrix, Tree *tree, const 
         int size = bag.size - 1;
 
         if (node == 0 || start + size > capacity) {
-            capacity = greater_int(2 * capacity, matrix->start[tree->n] / 2 + MAX_BAG);
+            if (capacity > MOST_FILL)
+                host_fail(host, STATUS_LIMIT_EXCEEDED, "solver memory limit exceeded",
+                          "Split the problem into parts.",
+                          "Its factorisation has more than %d entries.", capacity);
+            capacity =
+                greater_int(capacity + capacity / 2 + size, matrix->start[tree->n] / 2 + MAX_BAG);
             tree->separator = host_resize(host, tree->separator, capacity, sizeof(int));
             tree->place = host_resize(host, tree->place, capacity, sizeof(uint8_t));
             tree->coupling = host_resize(host, tree->coupling, capacity, sizeof(double));
@@ -164,6 +195,8 @@ static void find_separators(Host *host, const Matrix *matrix, Tree *tree, const 
         tree->width = greater_int(tree->width, size);
         host_work(host, bag.size);
     }
+    host_free(host, bag.nodes);
+    host_free(host, bag.coupling);
 }
 
 Tree tree_from_order(Host *host, const Matrix *matrix, const int *order)
@@ -178,6 +211,38 @@ Tree tree_from_order(Host *host, const Matrix *matrix, const int *order)
     host_free(host, members);
     find_separators(host, matrix, &tree, node_of);
     host_free(host, node_of);
+    return tree;
+}
+
+Tree tree_of_components(Host *host, const Tree *whole, const int *nodes, int count)
+{
+    Tree tree = {.n = count, .nodes = HOST_NEW(host, Node, count + 1)};
+    int size = 0;
+
+    for (int k = 0; k < count; k++) {
+        size += separator_size(whole, nodes[k]);
+        host_step(host, k);
+    }
+    tree.separator = HOST_NEW(host, int, size);
+    tree.place = HOST_NEW(host, uint8_t, size);
+    tree.coupling = HOST_NEW(host, double, size);
+    size = 0;
+    for (int k = 0; k < count; k++) {
+        const Node *node = &whole->nodes[nodes[k]];
+        int shift = nodes[k] - k;
+        bool has_sibling = node->previous_sibling != NO_NODE && separator_size(whole, nodes[k]) > 0;
+
+        tree.nodes[k] = (Node){node->variable, node->last_child == NO_NODE ? NO_NODE : k - 1,
+                               has_sibling ? node->previous_sibling - shift : NO_NODE, size};
+        for (int at = node->start; at < node[1].start; at++, size++) {
+            tree.separator[size] = whole->separator[at] - shift;
+            tree.place[size] = whole->place[at];
+            tree.coupling[size] = whole->coupling[at];
+        }
+        tree.width = greater_int(tree.width, size - tree.nodes[k].start);
+        host_work(host, 1 + size - tree.nodes[k].start);
+    }
+    tree.nodes[count].start = size;
     return tree;
 }
 

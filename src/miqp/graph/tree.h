@@ -29,12 +29,14 @@ typedef struct Tree {
     int width;        /* of the largest separator */
     Node *nodes;      /* [n + 1]; the last only ends the separator before it */
     int *separator;   /* nodes */
-    uint8_t *place;   /* where each of them stands in the parent's bag */
+    uint8_t *place;   /* where each of them stands in the parent's bag, up to MAX_BAG */
     double *coupling; /* the matrix entry between the node and each of them */
 } Tree;
 
-/* order[n] must be no wider than MIQP_MAX_WIDTH. */
 Tree tree_from_order(Host *host, const Matrix *matrix, const int *order);
+
+/* A copy of some whole components, whose nodes[count] ascend. */
+Tree tree_of_components(Host *host, const Tree *whole, const int *nodes, int count);
 void tree_free(Host *host, Tree *tree);
 
 static inline int separator_size(const Tree *tree, int node)
