@@ -36,6 +36,19 @@ struct PerspectiveSearch {
     Whole *whole;
 };
 
+static void round_to_a_point(PerspectiveSearch *search)
+{
+    const Relaxed *relaxed = &search->relaxed;
+    bool *on = HOST_NEW(search->host, bool, relaxed->graph.n);
+
+    for (int node = 0; node < relaxed->graph.n; node++) {
+        on[node] = share_on(&relaxed->hulls[node], relaxed->x[node]) > 0.5;
+        host_step(search->host, node);
+    }
+    incumbent_search_from(search->host, search->incumbent, on);
+    host_free(search->host, on);
+}
+
 PerspectiveSearch *perspective_search_create(Host *host, Incumbent *incumbent,
                                              const MiqpOptions *options)
 {
@@ -50,22 +63,13 @@ PerspectiveSearch *perspective_search_create(Host *host, Incumbent *incumbent,
         .size = FIRST_SIZE,
         .most_nodes = FIRST_NODES,
     };
+    if (relax_if_dominant(host, &search->relaxed)) {
+        incumbent_bound(incumbent, relaxed_bound(host, &search->relaxed));
+        round_to_a_point(search);
+    }
     search->diagonal = diagonal_create(host, &search->relaxed);
     incumbent_bound(incumbent, relaxed_bound(host, &search->relaxed));
     return search;
-}
-
-static void round_to_a_point(PerspectiveSearch *search)
-{
-    const Relaxed *relaxed = &search->relaxed;
-    bool *on = HOST_NEW(search->host, bool, relaxed->graph.n);
-
-    for (int node = 0; node < relaxed->graph.n; node++) {
-        on[node] = share_on(&relaxed->hulls[node], relaxed->x[node]) > 0.5;
-        host_step(search->host, node);
-    }
-    incumbent_search_from(search->host, search->incumbent, on);
-    host_free(search->host, on);
 }
 
 static void begin_round(PerspectiveSearch *search)

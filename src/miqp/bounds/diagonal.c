@@ -290,6 +290,27 @@ bool diagonal_advance(Diagonal *diagonal)
     return diagonal->n_steps == STEPS_PER_STAGE;
 }
 
+bool relax_if_dominant(Host *host, Relaxed *relaxed)
+{
+    const Matrix *graph = &relaxed->graph;
+    double *d = HOST_NEW(host, double, graph->n);
+    bool is_dominant = true;
+
+    for (int i = 0; i < graph->n && is_dominant; i++) {
+        d[i] = 1 - REGION_SAFETY;
+        for (int k = graph->start[i]; k < graph->start[i + 1]; k++)
+            d[i] -= fabs(graph->value[k]);
+        is_dominant = d[i] > REGION_SAFETY;
+        host_work(host, 1 + matrix_degree(graph, i) / 4);
+    }
+    if (is_dominant)
+        relaxed_solve(host, relaxed, d,
+                      TOLERANCE_IN_MUS * FIRST_MU_IN_LAMBDAS *
+                          problem_typical_lambda(host, relaxed->problem) * graph->n);
+    host_free(host, d);
+    return is_dominant;
+}
+
 Factor remainder_factor(Host *host, const Relaxed *relaxed)
 {
     double *diagonal = HOST_NEW(host, double, relaxed->graph.n);

@@ -18,6 +18,12 @@ void diagonal_free(Diagonal *diagonal);
 /* Takes a step, and leaves the relaxation solved for its d. Returns true at the end of a stage. */
 bool diagonal_advance(Diagonal *diagonal);
 
+/*
+ * Where each row's diagonal outweighs the rest of it, the excess is a d that needs no factor.
+ * Solves the relaxation for that, or returns false.
+ */
+bool relax_if_dominant(Host *host, Relaxed *relaxed);
+
 /* Of R, for the relaxation's d. */
 Factor remainder_factor(Host *host, const Relaxed *relaxed);
 

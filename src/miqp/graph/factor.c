@@ -20,7 +20,7 @@ static inline int run_of(const Tree *tree, int start, int low)
 }
 
 /* Takes a node's column times its transpose from the columns above, and divides it by its pivot. */
-static inline void eliminate(Host *host, Factor *factor, const bool *on, int node)
+ALWAYS_INLINE void eliminate(Host *host, Factor *factor, const bool *on, int node)
 {
     const Tree *tree = factor->tree;
     double *entries = factor->multipliers;
@@ -48,7 +48,8 @@ static inline void eliminate(Host *host, Factor *factor, const bool *on, int nod
     }
 }
 
-Factor factor_try(Host *host, const Tree *tree, const bool *on, const double *diagonal)
+ALSO_FOR_AVX2 static Factor factorise(Host *host, const Tree *tree, const bool *on,
+                                      const double *diagonal)
 {
     Factor factor = {tree, HOST_NEW(host, double, tree->nodes[tree->n].start),
                      HOST_NEW(host, double, tree->n), NO_NODE};
@@ -74,6 +75,11 @@ Factor factor_try(Host *host, const Tree *tree, const bool *on, const double *di
         eliminate(host, &factor, on, node);
     }
     return factor;
+}
+
+Factor factor_try(Host *host, const Tree *tree, const bool *on, const double *diagonal)
+{
+    return factorise(host, tree, on, diagonal);
 }
 
 Factor factor_create(Host *host, const Tree *tree, const bool *on, const double *diagonal)
@@ -116,7 +122,7 @@ double factor_step(Host *host, const Factor *factor, double *x)
 }
 
 /* Takahashi's recurrence, which needs only the entries of Q^-1 at the places of L's. */
-void factor_inverse_diagonal(Host *host, const Factor *factor, double *diagonal)
+ALSO_FOR_AVX2 static void invert(Host *host, const Factor *factor, double *diagonal)
 {
     const Tree *tree = factor->tree;
     const double *multipliers = factor->multipliers;
@@ -149,4 +155,9 @@ void factor_inverse_diagonal(Host *host, const Factor *factor, double *diagonal)
         host_step(host, node);
     }
     host_free(host, entries);
+}
+
+void factor_inverse_diagonal(Host *host, const Factor *factor, double *diagonal)
+{
+    invert(host, factor, diagonal);
 }
