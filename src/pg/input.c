@@ -7,6 +7,7 @@
 
 #include "pg/arrays.h"
 #include "pg/esoc_options.h"
+#include "pg/option.h"
 
 enum Oddity {
     NULL_VALUE = 1,
@@ -114,25 +115,9 @@ void input_append_arrays(Input *input, ArrayType *times, ArrayType *values)
     }
 }
 
-static bool says_nothing(Jsonb *options)
-{
-    return !options || (JB_ROOT_IS_OBJECT(options) && JB_ROOT_COUNT(options) == 0);
-}
-
-static bool same_options(Jsonb *a, Jsonb *b)
-{
-    if (says_nothing(a) || says_nothing(b))
-        return says_nothing(a) && says_nothing(b);
-    return (VARSIZE(a) == VARSIZE(b) && memcmp(a, b, VARSIZE(a)) == 0) ||
-           compareJsonbContainers(&a->root, &b->root) == 0;
-}
-
 void input_check_options(const Input *input, NullableDatum options)
 {
-    if (!same_options(input->options_json, options.isnull ? NULL : DatumGetJsonbP(options.value)))
-        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                errmsg("options must be the same for every row of a series"),
-                errhint("Add the options to GROUP BY or PARTITION BY."));
+    options_require_same(input->options_json, options, "series");
 }
 
 SortedInput input_sort(Host *host, const Input *input)

@@ -104,3 +104,24 @@ void option_read_number(const OptionSpec *spec, const JsonbValue *value, void *f
         option_reject(spec, value, describe_range(&spec->range));
     *(double *)field = number;
 }
+
+static bool says_nothing(Jsonb *options)
+{
+    return !options || (JB_ROOT_IS_OBJECT(options) && JB_ROOT_COUNT(options) == 0);
+}
+
+static bool same_options(Jsonb *a, Jsonb *b)
+{
+    if (says_nothing(a) || says_nothing(b))
+        return says_nothing(a) && says_nothing(b);
+    return (VARSIZE(a) == VARSIZE(b) && memcmp(a, b, VARSIZE(a)) == 0) ||
+           compareJsonbContainers(&a->root, &b->root) == 0;
+}
+
+void options_require_same(Jsonb *first, NullableDatum options, const char *whole)
+{
+    if (!same_options(first, options.isnull ? NULL : DatumGetJsonbP(options.value)))
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("options must be the same for every row of a %s", whole),
+                errhint("Add the options to GROUP BY or PARTITION BY."));
+}

@@ -1,0 +1,23 @@
+/* The constants of the method. docs/benchmarks.md says on which cases they were chosen. */
+#ifndef MIQPTW_EXPLAIN_FITTED_H
+#define MIQPTW_EXPLAIN_FITTED_H
+
+/* A slice costs this, and twice the logarithm of the number of slices that it was picked from. */
+#define BASE_PRICE 8.0
+/* A slice that holds all the movement there is gets this much of that off. */
+#define MOST_DISCOUNT 0.75
+/* It also pays this part of what the best slice gains. */
+#define LEAST_GAIN 0.01
+
+/* No leaf is trusted to better than this part of the other leaves' typical change. */
+#define NOISE_FLOOR 0.2
+/* The degrees of freedom of the noise. */
+#define TAILS 4.0
+/* A leaf's expected ratio leans on the overall one by this much denominator. */
+#define RATIO_PRIOR 3.0
+
+/* A cause moved by this many times its noise, and by this part of the largest cause's change. */
+#define LEAST_SCORE 3.0
+#define LEAST_SHARE 0.02
+
+#endif
