@@ -6,6 +6,8 @@
 #define BASE_PRICE 8.0
 /* A slice that holds all the movement there is gets this much of that off. */
 #define MOST_DISCOUNT 0.75
+/* So does one whose few leaves are this many times further out, for their noise, than the rest. */
+#define CLEAR_GAP 5.0
 /* It also pays this part of what the best slice gains. */
 #define LEAST_GAIN 0.01
 

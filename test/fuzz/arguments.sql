@@ -1,5 +1,5 @@
--- Fuzzes what only the server parses: the forms of q, and the options. A valid document is damaged
--- at random, and the call must succeed or raise an error of class 22 or 54.
+-- Fuzzes what only the server parses: the forms of q, the options, and the keys to explain. A valid
+-- document is damaged at random, and the call must succeed or raise an error of class 22 or 54.
 
 CREATE FUNCTION pick(VARIADIC choices anyarray) RETURNS anyelement LANGUAGE sql AS $$
     SELECT choices[1 + floor(random() * cardinality(choices))::int]
@@ -78,6 +78,21 @@ BEGIN
     EXCEPTION WHEN invalid_parameter_value THEN
         RAISE 'its own options % were refused: %', resolved, SQLERRM;
     END;
+END $$;
+
+CREATE FUNCTION keys() RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    odd_value jsonb := any_json();
+    chance float8 := random() ^ 3 / 10;
+    given jsonb := damaged('{"max_depth": 2}', 0.1);
+BEGIN
+    ASSERT (WITH leaves AS MATERIALIZED (
+                SELECT damaged(jsonb_build_object('a', CASE i % 5 WHEN 0 THEN odd_value ELSE to_jsonb(i % 5) END, 'b', i / 5), chance) AS keys,
+                       100 + random() + 50 * (i % 5 = 0)::int AS actual
+                FROM generate_series(1, 30) i)
+            SELECT coalesce(bool_and(n_rows <= (SELECT count(*) FROM leaves WHERE keys @> slice OR slice = '{}')), true)
+            FROM unnest((SELECT esoc_explain(keys, actual, 100, given) || esoc_explain_ratio(keys, actual, 1000, 100, 1000) FROM leaves))),
+        'a slice does not find its rows';
 END $$;
 
 CREATE PROCEDURE fuzz(target text, first_seed bigint, cases bigint, seconds int, INOUT n_cases bigint DEFAULT 0,

@@ -1,4 +1,4 @@
-/* usage: fuzz series|problems|states FIRST_SEED CASES SECONDS */
+/* usage: fuzz series|problems|states|changes FIRST_SEED CASES SECONDS */
 #include "fuzz/fuzz.h"
 
 #include <float.h>
@@ -57,9 +57,10 @@ int main(int argc, char **argv)
 
     for (seed = first; seed < end && time(NULL) < deadline; seed++) {
         alarm(SECONDS_PER_CASE);
-        (strcmp(target, "series") == 0   ? fuzz_series
-         : strcmp(target, "states") == 0 ? fuzz_states
-                                         : fuzz_problems)(&(Random){seed});
+        (strcmp(target, "series") == 0    ? fuzz_series
+         : strcmp(target, "states") == 0  ? fuzz_states
+         : strcmp(target, "changes") == 0 ? fuzz_changes
+                                          : fuzz_problems)(&(Random){seed});
     }
     printf("ok 1 - fuzz %s # %ld cases\n", target, seed - first);
     return 0;

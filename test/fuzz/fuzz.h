@@ -18,5 +18,6 @@ Outcome run_bounded(TestHost *test, void (*job)(Host *host, void *argument), voi
 void fuzz_series(Random *random);
 void fuzz_problems(Random *random);
 void fuzz_states(Random *random);
+void fuzz_changes(Random *random);
 
 #endif

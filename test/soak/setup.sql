@@ -20,6 +20,11 @@ BEGIN
     PERFORM esoc(cpu) OVER (PARTITION BY host ORDER BY ts) FROM metrics;
     PERFORM miqp_solve(q, c, '{4}') FROM bands WHERE width = 8;
     PERFORM esoc_scan('metrics', 'ts', 'cpu', '{host}');
+    PERFORM esoc_watch('hourly', 'metrics', 'ts', ARRAY['avg(cpu)', 'count(*)'], '{host}', bucket => '1 hour');
+    PERFORM esoc_alertmanager('hourly_alerts');
+    PERFORM esoc_explain(jsonb_build_object('host', host, 'hour', extract(hour FROM ts)), cpu + 20 * (host = chosen)::int, 1) FROM metrics;
+    PERFORM miqp_least_squares(q, c, '{4}') FROM (SELECT jsonb_agg(line) AS q, array_agg(random()) AS c FROM (
+        SELECT jsonb_agg(random()) AS line FROM generate_series(1, 40) i, generate_series(1, 20) j GROUP BY i) lines) regression;
 END $$;
 
 CREATE FUNCTION bad() RETURNS void LANGUAGE plpgsql AS $$
@@ -32,6 +37,8 @@ BEGIN
         $s$SELECT miqp_solve(q, c, '{4}', '{"max_pieces": 50}') FROM bands$s$,
         $s$SELECT left(esoc_learn(ts, cpu)::text, 100)::esoc_state FROM metrics WHERE host = 1$s$,
         $s$SELECT miqp_solve('[[1,2],[2,1]]', '{1,1}', '{1}')$s$,
+        $s$SELECT esoc_explain(jsonb_build_object(ts::text, host), cpu, 1) FROM metrics$s$,
+        $s$SELECT esoc_watch('broken', 'metrics', 'ts', ARRAY['cpu / (host - 3)'], '{host}')$s$,
         $s$SELECT esoc_scan('metrics', 'ts', 'cpu', destination => 'bands')$s$]
     LOOP
         BEGIN

@@ -1,4 +1,4 @@
-# A timeout ends solves that would run for minutes. The delay is printed, and not judged.
+# A timeout ends solves that would run for long. The delay is printed, and not judged.
 use strict;
 use warnings;
 use Miqptw qw(start_node query cancel_delay add_band);
@@ -7,11 +7,19 @@ use Test::More;
 my $node = start_node('cancel');
 
 add_band($node, 3000, 14);
+query($node, <<~'SQL');
+    CREATE TABLE many_keys AS
+    SELECT (SELECT jsonb_object_agg(k, hashint4(16 * i + k) & 3) FROM generate_series(1, 16) k) AS keys, 100 + hashint4(i) % 5 AS actual
+    FROM generate_series(1, 14000) i
+    SQL
 
 my %solve = (
     'a long envelope' => <<~'SQL',
         SELECT esoc_fit(1e5 * (i / 10000 % 2) + i % 2, '{"lambda": 1, "mu2": 1e-12}')
         FROM generate_series(1, 200000) i
+        SQL
+    'a change with many slices' => <<~'SQL',
+        SELECT esoc_explain(keys, actual, 100, '{"max_depth": 5}'::jsonb) FROM many_keys
         SQL
     'a wide band' => 'SELECT miqp_solve(q, c, lambda) FROM band',
     'heavy smoothing on a grid' => <<~'SQL',

@@ -8,7 +8,7 @@ use Test::More;
 my $node = start_node('fuzz', 'jit = off');
 
 query($node, slurp_file('test/fuzz/arguments.sql'));
-for my $target (qw(matrices options)) {
+for my $target (qw(matrices options keys)) {
     my ($cases, $refused) = split /\|/, query($node, "CALL fuzz('$target', 0, 2000, 600)");
 
     is($cases, 2000, "$target: every case is solved or refused");

@@ -36,6 +36,12 @@ is(under_cap(60, 'SELECT esoc_fit(i) FROM (SELECT generate_series(1, 5000000) AS
     '53200 3', 'a series that does not fit is an error');
 is(under_cap(2000, 'SELECT esoc_fit(i) FROM (SELECT generate_series(1, 50000001) AS i) s'),
     '54000 3', 'so is one of too many rows');
+is(under_cap(500, q{SELECT esoc_explain('{}', i, 1) FROM (SELECT generate_series(1, 2000001) AS i) s}),
+    '54000 3', 'and too many rows to explain');
+is(under_cap(2000, <<~'SQL'), '54000 3', 'and too many slices');
+    SELECT esoc_explain((SELECT jsonb_object_agg(k, hashint4(16 * i + k) % 8) FROM generate_series(1, 16) k), i, 1)
+    FROM generate_series(1, 35000) i
+    SQL
 
 query($node, q{CREATE TABLE docs AS SELECT i, jsonb_build_object('v', i % 9, 'pad', repeat('text ', 2000)) AS doc FROM generate_series(1, 30000) i});
 is(under_cap(60, q{SELECT count(p) FROM (SELECT esoc((doc ->> 'v')::float8) OVER (ORDER BY i) AS p FROM docs) w}),

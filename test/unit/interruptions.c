@@ -3,6 +3,7 @@
 #include "series/forecast.h"
 #include "series/tune.h"
 #include "support/families.h"
+#include "support/fleets.h"
 #include "support/regressions.h"
 #include "unit/unit.h"
 
@@ -77,6 +78,15 @@ static void regress(Host *host, void *argument)
     Regression regression = random_regression(&(Random){job->seed});
 
     job->result = solve_regression(host, &regression, MIQP_NO_OPTIONS).objective;
+}
+
+static void explain(Host *host, void *argument)
+{
+    Job *job = argument;
+    Fleet fleet = random_fleet(host, &(Random){job->seed}, job->seed % FLEET_KINDS, 3);
+    Table table = fleet_table(host, &fleet);
+
+    job->result = explain_change(host, &table, EXPLAIN_USUAL_DEPTH).of->score;
 }
 
 /* Each run must end the way it was told to, and leave nothing behind that changes the next. */
@@ -191,6 +201,14 @@ TEST(each_allocation_of_branching_and_least_squares_can_fail)
 TEST(each_poll_of_branching_can_cancel)
 {
     interrupt_branching_jobs(true);
+}
+
+TEST(each_allocation_and_poll_of_explaining_can_end_it)
+{
+    for (uint64_t seed = 0; seed < FLEET_KINDS; seed++) {
+        interrupt_everywhere((Job){explain, .seed = seed}, false);
+        interrupt_everywhere((Job){explain, .seed = seed}, true);
+    }
 }
 
 TEST(each_allocation_can_fail)
