@@ -33,19 +33,20 @@ static void count_zeros_if_leaves_appear(Host *host, Changes *changes)
 static void measure_amounts(Host *host, const Leaves *leaves, Changes *changes)
 {
     for (int i = 0; i < leaves->count; i++) {
-        const double *given = leaves->numbers[i].of;
+        const double *given = leaves->numbers[i]->of;
         double size = (fabs(given[ACTUAL]) + fabs(given[EXPECTED])) / 2;
 
-        changes->of[i] = (Change){given[ACTUAL], given[EXPECTED], size, size, NAN};
+        changes->of[i] = (Change){given[ACTUAL], given[EXPECTED], size, size, square(given[NOISE])};
         changes->d[i] = size > 0 ? (given[ACTUAL] - given[EXPECTED]) / size : 0;
         changes->gross += fabs(given[ACTUAL] - given[EXPECTED]);
         host_step(host, i);
     }
     count_zeros_if_leaves_appear(host, changes);
     for (int i = 0; i < leaves->count; i++) {
-        if (changes->of[i].size > 0)
-            changes->of[i].given_variance =
-                square(leaves->numbers[i].of[NOISE] / changes->of[i].unit);
+        Change *change = &changes->of[i];
+
+        change->given_variance =
+            change->size > 0 ? change->given_variance / square(change->unit) : NAN;
         host_step(host, i);
     }
 }
@@ -57,7 +58,7 @@ static void measure_ratios(Host *host, const Leaves *leaves, Changes *changes)
     double one = 1;
 
     for (int i = 0; i < leaves->count; i++) {
-        const double *given = leaves->numbers[i].of;
+        const double *given = leaves->numbers[i]->of;
 
         for (int k = 0; k < MOST_NUMBERS; k++)
             total.of[k] += given[k];
@@ -74,7 +75,7 @@ static void measure_ratios(Host *host, const Leaves *leaves, Changes *changes)
     double level = sqrt(usual + total.of[NUMERATOR] / greater(total.of[DENOMINATOR], one));
 
     for (int i = 0; i < leaves->count; i++) {
-        const double *given = leaves->numbers[i].of;
+        const double *given = leaves->numbers[i]->of;
         double size = given[DENOMINATOR];
         double own = given[EXPECTED_DENOMINATOR] > 0
                          ? given[EXPECTED_NUMERATOR] / given[EXPECTED_DENOMINATOR]

@@ -29,7 +29,8 @@ Causes explain_change(Host *host, const Table *table, int depth)
     weigh_leaves(host, &changes, noise, NULL, NULL, weights);
 
     double *prices = price_slices(host, &slices, &changes, weights);
-    Selection selection = select_slices(host, &slices, &changes, weights, prices);
+    Selector *selector = selector_create(host, &slices, &changes);
+    Selection selection = select_slices(selector, weights, prices);
 
     if (selection.count == 0)
         return (Causes){0};
@@ -38,7 +39,7 @@ Causes explain_change(Host *host, const Table *table, int depth)
     selection_fit(host, &selection, leaves.count, fit, squared_effects);
     estimate_noise(host, &changes, fit, noise);
     weigh_leaves(host, &changes, noise, fit, squared_effects, weights);
-    selection = select_slices(host, &slices, &changes, weights, prices);
+    selection = select_slices(selector, weights, prices);
     selection_fit(host, &selection, leaves.count, fit, squared_effects);
     return causes_of(host, &leaves, &changes, &selection, fit, noise);
 }

@@ -98,6 +98,15 @@ static double sum_of(Host *host, const Table *table, const int *rows, int count,
     return in_squares ? sqrt(sum) : sum;
 }
 
+static const Numbers *sums_of(Host *host, const Table *table, const int *rows, int count)
+{
+    Numbers *sums = HOST_NEW(host, Numbers, 1);
+
+    for (int which = 0; which < MOST_NUMBERS; which++)
+        sums->of[which] = sum_of(host, table, rows, count, which);
+    return sums;
+}
+
 Leaves leaves_of(Host *host, const Table *table)
 {
     int *key_order = labels_alphabetical(host, &table->keys);
@@ -105,7 +114,7 @@ Leaves leaves_of(Host *host, const Table *table)
     Leaves leaves = {
         .measure = table->measure,
         .n_keys = table->keys.count,
-        .numbers = HOST_NEW(host, Numbers, table->n_rows),
+        .numbers = HOST_NEW(host, const Numbers *, table->n_rows),
         .n_rows = HOST_NEW(host, int, table->n_rows),
     };
 
@@ -121,9 +130,8 @@ Leaves leaves_of(Host *host, const Table *table)
         for (int k = 0; k < leaves.n_keys; k++)
             leaves.keys[k].codes[leaf] = table->codes[key_order[k]][rows[start]];
         leaves.n_rows[leaf] = end - start;
-        leaves.numbers[leaf] = table->numbers[rows[start]];
-        for (int which = 0; end - start > 1 && which < MOST_NUMBERS; which++)
-            leaves.numbers[leaf].of[which] = sum_of(host, table, rows + start, end - start, which);
+        leaves.numbers[leaf] = end - start == 1 ? &table->numbers[rows[start]]
+                                                : sums_of(host, table, rows + start, end - start);
         host_work(host, 16);
     }
     host_free(host, rows);

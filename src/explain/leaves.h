@@ -18,11 +18,11 @@ typedef struct Leaves {
     int count;
     int n_keys;
     KeyColumn keys[EXPLAIN_MAX_KEYS];
-    Numbers *numbers; /* [count] */
-    int *n_rows;      /* [count] */
+    const Numbers **numbers; /* [count] */
+    int *n_rows;             /* [count] */
 } Leaves;
 
-/* They refer to the table's labels. */
+/* They refer to the table. */
 Leaves leaves_of(Host *host, const Table *table);
 
 #endif

@@ -14,7 +14,7 @@
 #define RIDGE 1e-4
 #define MOST_WORK 2e7
 
-typedef struct Problem {
+struct Selector {
     Host *host;
     const Slices *slices;
     int n;
@@ -23,22 +23,22 @@ typedef struct Problem {
     const double *prices;
     double surcharge;
     double *whole; /* [slices->count] each slice's weight */
-} Problem;
+
+    /* Forward selection is Gram-Schmidt under the weights. */
+    int n_chosen;
+    double *basis[SHORTLIST]; /* [n] each, orthonormal; made when first needed */
+    double *pull;             /* [slices->count] each slice's product with the residual */
+    double *novelty;          /* [slices->count] its squared length outside the basis */
+
+    double *weighted;  /* [n] */
+    double *products;  /* [slices->count] */
+    uint32_t *holders; /* [n] */
+};
 
 typedef struct Shortlist {
     int count;
     int slices[SHORTLIST];
 } Shortlist;
-
-/* Gram-Schmidt under the weights. */
-typedef struct Forward {
-    int n_chosen;
-    double *basis[SHORTLIST]; /* [n] each, orthonormal */
-    double *pull;             /* [slices->count] each slice's product with the residual */
-    double *novelty;          /* [slices->count] its squared length outside the basis */
-    double *weighted;         /* [n] scratch */
-    double *products;         /* [slices->count] scratch */
-} Forward;
 
 static void shortlist_add(Shortlist *list, int slice)
 {
@@ -49,26 +49,25 @@ static void shortlist_add(Shortlist *list, int slice)
         list->slices[list->count++] = slice;
 }
 
-static double product(const Problem *problem, const double *a, const double *b)
+static double product(const Selector *selector, const double *a, const double *b)
 {
     double sum = 0;
 
-    for (int i = 0; i < problem->n; i++)
-        sum += problem->weights[i] * a[i] * b[i];
-    host_work(problem->host, problem->n);
+    for (int i = 0; i < selector->n; i++)
+        sum += selector->weights[i] * a[i] * b[i];
+    host_work(selector->host, selector->n);
     return sum;
 }
 
-static void products_with_slices(const Problem *problem, Forward *forward, const double *vector,
-                                 double *products)
+static void products_with_slices(Selector *selector, const double *vector, double *products)
 {
-    for (int i = 0; i < problem->n; i++)
-        forward->weighted[i] = problem->weights[i] * vector[i];
-    slices_sum(problem->host, problem->slices, forward->weighted, products);
+    for (int i = 0; i < selector->n; i++)
+        selector->weighted[i] = selector->weights[i] * vector[i];
+    slices_sum(selector->host, selector->slices, selector->weighted, products);
 }
 
 /* Fills best[RUNNERS], or as many as there are slices, and returns the net gain of the first. */
-static double find_best(const Problem *problem, const Forward *forward, int *best)
+static double find_best(const Selector *selector, int *best)
 {
     double nets[RUNNERS];
 
@@ -76,11 +75,11 @@ static double find_best(const Problem *problem, const Forward *forward, int *bes
         nets[k] = -INFINITY;
         best[k] = 0;
     }
-    for (int s = 0; s < problem->slices->count; s++) {
-        double novelty = greater(forward->novelty[s], LEAST_NOVELTY * problem->whole[s]);
-        double net = forward->pull[s] / novelty * forward->pull[s] - problem->prices[s];
+    for (int s = 0; s < selector->slices->count; s++) {
+        double novelty = greater(selector->novelty[s], LEAST_NOVELTY * selector->whole[s]);
+        double net = selector->pull[s] / novelty * selector->pull[s] - selector->prices[s];
 
-        host_step(problem->host, s);
+        host_step(selector->host, s);
         for (int k = RUNNERS - 1; k >= 0 && net > nets[k]; k--) {
             if (k + 1 < RUNNERS) {
                 nets[k + 1] = nets[k];
@@ -90,110 +89,102 @@ static double find_best(const Problem *problem, const Forward *forward, int *bes
             best[k] = s;
         }
     }
-    return nets[0] - problem->surcharge;
+    return nets[0] - selector->surcharge;
 }
 
 /* Returns false if the slice adds nothing to those chosen. */
-static bool choose(const Problem *problem, Forward *forward, int chosen)
+static bool choose(Selector *selector, int chosen)
 {
-    const Slice *slice = &problem->slices->of[chosen];
-    double *q = HOST_NEW_ZEROED(problem->host, double, problem->n);
+    const Slice *slice = &selector->slices->of[chosen];
+
+    if (!selector->basis[selector->n_chosen])
+        selector->basis[selector->n_chosen] = HOST_NEW(selector->host, double, selector->n);
+
+    double *q = memset(selector->basis[selector->n_chosen], 0, selector->n * sizeof(double));
 
     for (int k = 0; k < slice->count; k++)
         q[slice->leaves[k]] = 1;
-    for (int b = 0; b < forward->n_chosen; b++) {
-        double along = product(problem, q, forward->basis[b]);
+    for (int b = 0; b < selector->n_chosen; b++) {
+        double along = product(selector, q, selector->basis[b]);
 
-        for (int i = 0; along != 0 && i < problem->n; i++)
-            q[i] -= along * forward->basis[b][i];
+        for (int i = 0; along != 0 && i < selector->n; i++)
+            q[i] -= along * selector->basis[b][i];
     }
-    forward->basis[forward->n_chosen++] = q;
+    selector->n_chosen++;
 
-    double length = sqrt(product(problem, q, q));
+    double length = sqrt(product(selector, q, q));
 
-    if (!(length > LEAST_NOVELTY * sqrt(problem->whole[chosen])))
+    if (!(length > LEAST_NOVELTY * sqrt(selector->whole[chosen])))
         return false;
-    for (int i = 0; i < problem->n; i++)
+    for (int i = 0; i < selector->n; i++)
         q[i] /= length;
 
-    double along = product(problem, q, problem->d);
+    double along = product(selector, q, selector->d);
 
-    products_with_slices(problem, forward, q, forward->products);
-    for (int s = 0; s < problem->slices->count; s++) {
-        forward->pull[s] -= along * forward->products[s];
-        forward->novelty[s] -= square(forward->products[s]);
-        host_step(problem->host, s);
+    products_with_slices(selector, q, selector->products);
+    for (int s = 0; s < selector->slices->count; s++) {
+        selector->pull[s] -= along * selector->products[s];
+        selector->novelty[s] -= square(selector->products[s]);
+        host_step(selector->host, s);
     }
     return true;
 }
 
 /* Those that forward selection chooses, then its runners-up. Also sets the surcharge. */
-static Shortlist make_shortlist(Problem *problem)
+static Shortlist make_shortlist(Selector *selector)
 {
-    Host *host = problem->host;
-    int n_slices = problem->slices->count;
-    Forward forward = {
-        .pull = HOST_NEW(host, double, n_slices),
-        .novelty = HOST_NEW(host, double, n_slices),
-        .weighted = HOST_NEW(host, double, problem->n),
-        .products = HOST_NEW(host, double, n_slices),
-    };
+    Host *host = selector->host;
+    int n_slices = selector->slices->count;
     Shortlist list = {0};
     Shortlist runners = {0};
 
-    products_with_slices(problem, &forward, problem->d, forward.pull);
+    selector->n_chosen = 0;
+    selector->surcharge = 0;
+    products_with_slices(selector, selector->d, selector->pull);
     for (int s = 0; s < n_slices; s++) {
-        double gain = forward.pull[s] / problem->whole[s] * forward.pull[s];
+        double gain = selector->pull[s] / selector->whole[s] * selector->pull[s];
 
-        forward.novelty[s] = problem->whole[s];
-        problem->surcharge = greater(problem->surcharge, LEAST_GAIN * gain);
+        selector->novelty[s] = selector->whole[s];
+        selector->surcharge = greater(selector->surcharge, LEAST_GAIN * gain);
         host_step(host, s);
     }
-    for (bool pays = true; pays && forward.n_chosen < SHORTLIST;) {
+    for (bool pays = true; pays && selector->n_chosen < SHORTLIST;) {
         int best[RUNNERS];
 
-        pays = find_best(problem, &forward, best) > 0 && choose(problem, &forward, best[0]);
+        pays = find_best(selector, best) > 0 && choose(selector, best[0]);
         if (pays)
             shortlist_add(&list, best[0]);
         for (int k = 0; k < RUNNERS; k++)
             shortlist_add(&runners, best[k]);
     }
-    for (int k = 0; forward.n_chosen > 0 && k < runners.count; k++)
+    for (int k = 0; selector->n_chosen > 0 && k < runners.count; k++)
         shortlist_add(&list, runners.slices[k]);
-
-    for (int b = 0; b < forward.n_chosen; b++)
-        host_free(host, forward.basis[b]);
-    host_free(host, forward.pull);
-    host_free(host, forward.novelty);
-    host_free(host, forward.weighted);
-    host_free(host, forward.products);
     return list;
 }
 
 /* With A the slices' rows of ones, gram = A W A' below its diagonal, and pull = A W d. */
-static void normal_equations(const Problem *problem, const Shortlist *list,
+static void normal_equations(const Selector *selector, const Shortlist *list,
                              double gram[SHORTLIST][SHORTLIST], double *pull)
 {
-    uint32_t *holders = HOST_NEW_ZEROED(problem->host, uint32_t, problem->n);
+    uint32_t *holders = memset(selector->holders, 0, selector->n * sizeof(uint32_t));
 
     for (int a = 0; a < list->count; a++) {
-        const Slice *slice = &problem->slices->of[list->slices[a]];
+        const Slice *slice = &selector->slices->of[list->slices[a]];
 
         for (int k = 0; k < slice->count; k++) {
             int leaf = slice->leaves[k];
 
-            pull[a] += problem->weights[leaf] * problem->d[leaf];
+            pull[a] += selector->weights[leaf] * selector->d[leaf];
             for (uint32_t left = holders[leaf]; left; left &= left - 1)
-                gram[a][__builtin_ctz(left)] += problem->weights[leaf];
+                gram[a][__builtin_ctz(left)] += selector->weights[leaf];
             holders[leaf] |= 1U << a;
-            host_step(problem->host, k);
+            host_step(selector->host, k);
         }
     }
-    host_free(problem->host, holders);
 }
 
 /* The variables are scaled to a unit diagonal, and the objective to the size of the surcharge. */
-static Selection best_subset(const Problem *problem, const Shortlist *list)
+static Selection best_subset(const Selector *selector, const Shortlist *list)
 {
     double gram[SHORTLIST][SHORTLIST] = {0};
     double pull[SHORTLIST] = {0};
@@ -202,13 +193,13 @@ static Selection best_subset(const Problem *problem, const Shortlist *list)
     double lambda[SHORTLIST];
     Entry entries[SHORTLIST * SHORTLIST];
     int n_entries = 0;
-    double scale = sqrt(1 + problem->surcharge);
+    double scale = sqrt(1 + selector->surcharge);
 
-    normal_equations(problem, list, gram, pull);
+    normal_equations(selector, list, gram, pull);
     for (int a = 0; a < list->count; a++) {
-        length[a] = sqrt(problem->whole[list->slices[a]]);
+        length[a] = sqrt(selector->whole[list->slices[a]]);
         c[a] = -2 * pull[a] / length[a] / scale;
-        lambda[a] = (problem->prices[list->slices[a]] + problem->surcharge) / square(scale);
+        lambda[a] = (selector->prices[list->slices[a]] + selector->surcharge) / square(scale);
         entries[n_entries++] = (Entry){a, a, 2 * (1 + RIDGE)};
         for (int b = 0; b < a; b++)
             if (gram[a][b] > 0)
@@ -221,37 +212,47 @@ static Selection best_subset(const Problem *problem, const Shortlist *list)
     options.max_work = MOST_WORK;
     options.search = SEARCH_LEAPS;
 
-    Matrix q = matrix_from_entries(problem->host, list->count, entries, n_entries);
-    MiqpSolution solution = miqp_minimise(problem->host, &q, c, lambda, &options);
+    Matrix q = matrix_from_entries(selector->host, list->count, entries, n_entries);
+    MiqpSolution solution = miqp_minimise(selector->host, &q, c, lambda, &options);
     Selection selection = {0};
 
     for (int a = 0; a < list->count; a++) {
         if (solution.z[a]) {
-            selection.slices[selection.count] = problem->slices->of[list->slices[a]];
+            selection.slices[selection.count] = selector->slices->of[list->slices[a]];
             selection.effects[selection.count++] = solution.x[a] * scale / length[a];
         }
     }
     return selection;
 }
 
-Selection select_slices(Host *host, const Slices *slices, const Changes *changes,
-                        const double *weights, const double *prices)
+Selector *selector_create(Host *host, const Slices *slices, const Changes *changes)
 {
-    Problem problem = {host,
-                       slices,
-                       changes->count,
-                       changes->d,
-                       weights,
-                       prices,
-                       .whole = HOST_NEW(host, double, slices->count)};
+    Selector *selector = HOST_NEW(host, Selector, 1);
 
-    slices_sum(host, slices, weights, problem.whole);
+    *selector = (Selector){
+        .host = host,
+        .slices = slices,
+        .n = changes->count,
+        .d = changes->d,
+        .whole = HOST_NEW(host, double, slices->count),
+        .pull = HOST_NEW(host, double, slices->count),
+        .novelty = HOST_NEW(host, double, slices->count),
+        .weighted = HOST_NEW(host, double, changes->count),
+        .products = HOST_NEW(host, double, slices->count),
+        .holders = HOST_NEW(host, uint32_t, changes->count),
+    };
+    return selector;
+}
 
-    Shortlist list = make_shortlist(&problem);
-    Selection selection = list.count ? best_subset(&problem, &list) : (Selection){0};
+Selection select_slices(Selector *selector, const double *weights, const double *prices)
+{
+    selector->weights = weights;
+    selector->prices = prices;
+    slices_sum(selector->host, selector->slices, weights, selector->whole);
 
-    host_free(host, problem.whole);
-    return selection;
+    Shortlist list = make_shortlist(selector);
+
+    return list.count ? best_subset(selector, &list) : (Selection){0};
 }
 
 void selection_fit(Host *host, const Selection *selection, int n, double *fit, double *squares)

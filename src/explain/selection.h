@@ -19,12 +19,16 @@ typedef struct Selection {
     double effects[SHORTLIST];
 } Selection;
 
+/* Scratch for any number of selections. */
+typedef struct Selector Selector;
+
+Selector *selector_create(Host *host, const Slices *slices, const Changes *changes);
+
 /*
  * weights[changes->count] are the w. Each of prices[slices->count] is raised by LEAST_GAIN of what
  * the best slice gains alone.
  */
-Selection select_slices(Host *host, const Slices *slices, const Changes *changes,
-                        const double *weights, const double *prices);
+Selection select_slices(Selector *selector, const double *weights, const double *prices);
 
 /* Fills the sums of the effects on each of n leaves, and the sums of their squares. */
 void selection_fit(Host *host, const Selection *selection, int n, double *fit, double *squares);

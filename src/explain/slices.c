@@ -12,18 +12,18 @@ typedef struct Builder {
     Host *host;
     const Leaves *leaves;
     Slices slices;
-    int capacity;
     int *free_space; /* for the next slices' leaves */
 
     /* Lists of the slices with one first leaf, among which a new one may have a twin. */
     int *latest;  /* [leaves->count] */
-    int *earlier; /* [capacity] */
+    int *earlier; /* [slices.count] */
 
     int *place; /* [leaves->count + 1] for each value, while a slice is split; 0 between */
     int *codes; /* [leaves->count] the values that were met */
 } Builder;
 
-static void check_memberships(Host *host, const Leaves *leaves, int depth)
+/* Of leaves in slices, at most. */
+static int count_memberships(Host *host, const Leaves *leaves, int depth)
 {
     double combinations = 1;
     double of_a_size = 1;
@@ -37,6 +37,7 @@ static void check_memberships(Host *host, const Leaves *leaves, int depth)
                   "There are %d different rows and %.0f ways to pick up to %d of %d keys. The "
                   "limit on their product is %d.",
                   leaves->count, combinations, depth, leaves->n_keys, EXPLAIN_MAX_MEMBERSHIPS);
+    return (int)(combinations * leaves->count);
 }
 
 static bool has_twin(const Builder *builder, Slice slice)
@@ -57,20 +58,13 @@ static bool has_twin(const Builder *builder, Slice slice)
 /* Its leaves must lie at or after the free space, and are moved up to it. */
 static void add_if_new(Builder *builder, Slice slice)
 {
-    Host *host = builder->host;
     Slices *slices = &builder->slices;
 
     if (has_twin(builder, slice))
         return;
-    if (slices->count == builder->capacity) {
-        if (slices->count == EXPLAIN_MAX_SLICES)
-            host_fail(host, STATUS_LIMIT_EXCEEDED, "too many slices to explain", WAY_OUT,
-                      "The keys divide the rows in more than %d different ways.",
-                      EXPLAIN_MAX_SLICES);
-        builder->capacity = lesser_int(2 * builder->capacity + 1, EXPLAIN_MAX_SLICES);
-        slices->of = host_resize(host, slices->of, builder->capacity, sizeof(Slice));
-        builder->earlier = host_resize(host, builder->earlier, builder->capacity, sizeof(int));
-    }
+    if (slices->count == EXPLAIN_MAX_SLICES)
+        host_fail(builder->host, STATUS_LIMIT_EXCEEDED, "too many slices to explain", WAY_OUT,
+                  "The keys divide the rows in more than %d different ways.", EXPLAIN_MAX_SLICES);
     slice.leaves = memmove(builder->free_space, slice.leaves, slice.count * sizeof(int));
     builder->free_space += slice.count;
     builder->earlier[slices->count] = builder->latest[slice.leaves[0]];
@@ -182,11 +176,14 @@ static double *log_rivals_of(Host *host, const Slices *slices, int n_keys)
 Slices slices_of(Host *host, const Leaves *leaves, const Changes *changes, int depth)
 {
     depth = lesser_int(depth, leaves->n_keys);
-    check_memberships(host, leaves, depth);
 
+    /* Room that is not used costs only addresses, and growing would cost copies. */
+    int capacity = lesser_int(count_memberships(host, leaves, depth), EXPLAIN_MAX_SLICES);
     Builder builder = {
         .host = host,
         .leaves = leaves,
+        .slices.of = HOST_NEW(host, Slice, capacity),
+        .earlier = HOST_NEW(host, int, capacity),
         .latest = HOST_NEW(host, int, leaves->count),
         .place = HOST_NEW_ZEROED(host, int, leaves->count + 1),
         .codes = HOST_NEW(host, int, leaves->count),

@@ -5,6 +5,7 @@
 #include "core/numbers.h"
 
 #define FIRST_CAPACITY 64
+#define GROWTH 4
 
 static double checked(Host *host, const Table *table, int which, double number)
 {
@@ -37,7 +38,7 @@ static void make_room(Host *host, Table *table)
                   "Sum the rows for each combination of keys first, or use fewer keys.",
                   "The limit is %d.", EXPLAIN_MAX_ROWS);
     table->capacity =
-        lesser_int(greater_int(2 * table->capacity, FIRST_CAPACITY), EXPLAIN_MAX_ROWS);
+        lesser_int(greater_int(GROWTH * table->capacity, FIRST_CAPACITY), EXPLAIN_MAX_ROWS);
     table->numbers = host_resize(host, table->numbers, table->capacity, sizeof(Numbers));
     for (int key = 0; key < table->keys.count; key++)
         table->codes[key] = host_resize(host, table->codes[key], table->capacity, sizeof(int));
