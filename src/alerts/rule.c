@@ -41,8 +41,11 @@ static double wait_after(const Decision *decision, double lasted)
                   greater(DAY_MICROSECONDS, FEWEST_STEPS_WAITED * step));
 }
 
+/* After a change that has become usual, whatever comes is a new trouble. */
 static int64_t open_until(const Decision *decision, const Episode *episode)
 {
+    if (episode->ending == ENDING_STAYED)
+        return episode->active_until;
     return time_plus(episode->active_until,
                      wait_after(decision, time_between(episode->started, episode->active_until)));
 }
@@ -243,9 +246,11 @@ static void extend(const Decision *decision, Episode *episode, const Incident *i
     int64_t end = end_of(decision, incident);
     double *size = &episode->sizes[incident_direction(incident)];
 
-    if (end >= episode->active_until || episode->ending == ENDING_WITHDRAWN)
-        episode->ending =
-            end < incident->last.time && incident->lasts ? ENDING_STAYED : ENDING_PASSED;
+    /* A spike that passes on top of a step does not take the step with it. */
+    if (end < incident->last.time)
+        episode->ending = incident->lasts ? ENDING_STAYED : ENDING_PASSED;
+    else if (episode->ending != ENDING_STAYED)
+        episode->ending = ENDING_PASSED;
     if (end > episode->active_until)
         episode->active_until = end;
     *size = greater(*size, incident_size(incident));

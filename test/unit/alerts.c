@@ -184,3 +184,22 @@ TEST(a_message_shows_the_change_in_few_digits)
         CHECK(strncmp(said.text, cases[k].text, strlen(cases[k].text)) == 0, "%s", said.text);
     }
 }
+
+TEST(a_step_that_stays_is_not_ended_by_a_spike_and_hides_none_after_a_day)
+{
+    enum { START = 1000, DAY = 288 };
+
+    for (int spike = START + DAY - 10; spike < START + DAY + 50; spike += 3) {
+        History history = {2, {spike_at(START, 25), spike_at(spike, 30)}};
+
+        history.incidents[0].kind = EVENT_SHIFT;
+        history.incidents[0].last = mark_of(ROWS);
+        history.incidents[1].last = mark_of(spike + 4);
+
+        Alerts alerts = replay(host, &history, 1 + spike % 20, false);
+
+        CHECK(alerts.count == (spike > START + DAY ? 4 : 2), "%d at row %d", alerts.count, spike);
+        CHECK(alerts.items[1].status == ALERT_RESOLVED && alerts.items[1].ending == ENDING_STAYED,
+              "row %d", spike);
+    }
+}
