@@ -37,6 +37,13 @@ SELECT f[100].upper_bound - f[100].lower_bound > 4 * (f[1].upper_bound - f[1].lo
 FROM (SELECT esoc_forecast(total, '{"horizon": 100}' ORDER BY i) AS f
       FROM (SELECT i, sum(noise(i)) OVER (ORDER BY i) AS total FROM load) walk) s;
 
+-- An old step is no error to expect again, by either way of forecasting. Steps that keep coming are, for the level.
+SELECT way, steps_recur, bool_and(upper_bound - lower_bound BETWEEN 2 AND 8) AS is_narrow, bool_and(abs(forecast - 75) < 2) AS stays
+FROM (VALUES ('blend', false), ('level', false), ('level', true)) cases (way, steps_recur),
+     unnest((SELECT esoc_forecast(50 + noise(i) + 25 * (i >= 400 OR steps_recur AND (i BETWEEN 70 AND 160 OR i BETWEEN 250 AND 300))::int,
+                                  jsonb_build_object('forecast_by', way, 'horizon', 100) ORDER BY i) FROM generate_series(0, 599) i))
+GROUP BY 1, 2 ORDER BY 1, 2;
+
 -- Tuning follows a walk closely and noise hardly at all, keeps what is given, and nearly reaches the least error.
 CREATE TEMP TABLE walk AS SELECT i, noise(i) AS e, sum(noise(i)) OVER (ORDER BY i) AS total FROM generate_series(1, 400) i;
 SELECT 1 / (1 + (on_walk -> 'mu1')::float8) + (on_walk -> 'beta')::float8 > 0.7 AS follows,

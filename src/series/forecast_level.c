@@ -13,12 +13,17 @@
 /* With fewer errors than this, their extremes do not reach to 95%. */
 #define FEWEST_FOR_QUANTILES 39
 #define TAIL_SHARE 0.025
+/* More shifts than this are the series' habit, and the next is to be expected. */
+#define MOST_RARE_SHIFTS 2
+/* A forecast follows a shift only after this many rows. */
+#define ROWS_TO_FOLLOW 3
 
 typedef struct Record {
     Host *host;
     const EsocModel *model;
     const double *levels; /* [n] what was forecast for each row, from those before it */
     const double *slopes; /* [n] likewise, or NULL */
+    const uint8_t *kinds; /* [n] */
     int first;            /* the first row that had a forecast */
     int n_known;
 } Record;
@@ -34,11 +39,42 @@ static double local_noise(const EsocModel *model, int t)
     return model->variance ? sqrt((double)model->variance[t]) : 1;
 }
 
+typedef struct Shifts {
+    int count;
+    int rows[MOST_RARE_SHIFTS];
+} Shifts;
+
+/* Those that the latest forecasts over `steps` rows met, or none if they are a habit. */
+static Shifts rare_shifts(const Record *record, int steps)
+{
+    Shifts shifts = {0};
+    int n_read = MOST_ERRORS + (MOST_RARE_SHIFTS + 1) * (steps + ROWS_TO_FOLLOW);
+
+    for (int t = greater_int(record->n_known - n_read, 0); t < record->n_known; t++) {
+        host_step(record->host, t);
+        if (record->kinds[t] != ROW_SHIFT)
+            continue;
+        if (shifts.count == MOST_RARE_SHIFTS)
+            return (Shifts){0};
+        shifts.rows[shifts.count++] = t;
+    }
+    return shifts;
+}
+
+static bool meets_shift(const Shifts *shifts, int from, int to)
+{
+    for (int k = 0; k < shifts->count; k++)
+        if (from < shifts->rows[k] + ROWS_TO_FOLLOW && shifts->rows[k] <= to)
+            return true;
+    return false;
+}
+
 static Interval95 spread_at(const Record *record, int steps)
 {
     double errors[MOST_ERRORS];
     double squares = 0;
     int count = 0;
+    Shifts shifts = rare_shifts(record, steps);
 
     for (int t = record->n_known - 1; t - steps + 1 >= record->first && count < MOST_ERRORS; t--) {
         int from = t - steps + 1;
@@ -46,7 +82,7 @@ static Interval95 spread_at(const Record *record, int steps)
             record->levels[from] + (record->slopes ? (steps - 1) * record->slopes[from] : 0);
 
         errors[count] = (record->model->y[t] - forecast) / local_noise(record->model, t);
-        if (!isnan(errors[count]))
+        if (!isnan(errors[count]) && !meets_shift(&shifts, from, t))
             squares += square(errors[count++]);
         host_work(record->host, 1);
     }
@@ -95,9 +131,9 @@ Forecast *forecast_by_level(Host *host, const Series *series, const EsocOptions 
     SeriesProblem problem = series_problem(host, series, &settled, false);
     EsocModel model = terms_of(host, &problem, &problem.options).model;
     double *slopes = model.mu_slope > 0 ? HOST_NEW(host, double, n) : NULL;
-    Record record = {host, &model, levels, slopes, 1, n - horizon};
     Forecast *forecasts = HOST_NEW(host, Forecast, horizon);
     uint8_t *kinds = HOST_NEW(host, uint8_t, n);
+    Record record = {host, &model, levels, slopes, kinds, 1, n - horizon};
 
     if (slopes)
         slope_choose_kinds(host, &model, false, kinds, (Foresight){levels, slopes});
