@@ -140,6 +140,8 @@ REFUSED = {
     "unlike units": (column("900 ms", "1 MB"), "another unit"),
     "thousandths or millions": (column("900", "1m"), "another unit"),
     "mixed zones": (PLAIN.replace("05:00", "05:00Z"), "time zone"),
+    "times without dates": ('"@timestamp per 30 minutes",Count\n"02:30",5\n"03:00",7\n',
+                            '"02:30" is a time of day without a date'),
     "no such day": ("2024-02-30,1\n", "is not a time"),
     "a workbook": (b"PK\x03\x04", "workbook"),
     "cut JSON": (json.dumps(PROMETHEUS)[:-9], "not valid JSON"),

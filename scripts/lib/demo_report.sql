@@ -16,9 +16,16 @@ SELECT count(*) AS n_series, count(*) = 1 AS is_single, count(*) > :most_shown A
        sum(cardinality(points)) AS n_rows, coalesce(sum(cardinality(events)), 0) > 0 AS has_events
 FROM judged \gset
 
-SELECT series || E'\n' || esoc_sparkline(points) FROM judged WHERE rank <= :most_shown ORDER BY rank
-\g (format=unaligned tuples_only=on)
-\echo
+\if :has_events
+    \echo Events, the most severe first (times in UTC):
+    SELECT round(severity::numeric, 1) AS severity, series, kind,
+           started AT TIME ZONE 'UTC' AS started, ended AT TIME ZONE 'UTC' AS ended,
+           pg_temp.rounded(value) AS value, pg_temp.rounded(expected) AS expected
+    FROM judged, unnest(events) event ORDER BY event.severity DESC, series, event.started;
+\else
+    \echo There are no events.
+    \echo
+\endif
 
 \if :is_single
     \echo :n_rows rows, of which these are flagged (times in UTC):
@@ -28,17 +35,12 @@ SELECT series || E'\n' || esoc_sparkline(points) FROM judged WHERE rank <= :most
     FROM judged, unnest(points) WHERE is_outlier OR is_shift;
 \else
     \echo :n_rows rows in :n_series series.
+    \echo
 \endif
 
-\if :has_events
-    \echo Events, the most severe first (times in UTC):
-    SELECT round(severity::numeric, 1) AS severity, series, kind,
-           started AT TIME ZONE 'UTC' AS started, ended AT TIME ZONE 'UTC' AS ended,
-           pg_temp.rounded(value) AS value, pg_temp.rounded(expected) AS expected
-    FROM judged, unnest(events) event ORDER BY event.severity DESC, series, event.started;
-\else
-    \echo There are no events.
-\endif
+SELECT series || E'\n' || esoc_sparkline(points) FROM judged WHERE rank <= :most_shown ORDER BY rank
+\g (format=unaligned tuples_only=on)
+\echo
 
 -- One picture, with the charts below each other.
 WITH charts AS (
