@@ -64,7 +64,7 @@ $(shlib): build/link.settings build/openblas.settings
 parts = $(patsubst %,sql/extension/%.sql,$(1))
 build/miqptw--$(EXTVERSION).sql: $(sort $(wildcard sql/extension/[0-9]*.sql))
 build/miqptw--0.1.0--0.2.0.sql: $(call parts,from_0.1.0)
-build/miqptw--0.2.0--0.3.0.sql: $(call parts,from_0.2.0 70_alerts 80_watch 82_least_squares 84_explain 99_footer)
+build/miqptw--0.2.0--0.3.0.sql: $(call parts,from_0.2.0)
 $(DATA_built): Makefile
 	mkdir -p $(@D)
 	cat $(filter %.sql,$^) > $@

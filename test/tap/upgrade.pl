@@ -92,6 +92,13 @@ for my $release (grep { basename($_) ne $current } @releases) {
     is(query($old, "ALTER EXTENSION miqptw UPDATE; SET search_path = ''; $array_members"),
         1, 'the upgrade calls no decoy, and mends what pg_upgrade lost');
 }
+
+# The latest release is frozen too, until the version is raised.
+if (-d "test/releases/$current") {
+    is(slurp_file("$scripts/miqptw--$current.sql"), slurp_file("test/releases/$current/install.sql"), "$current installs as it was released");
+    is(sha256_hex(slurp_file("$scripts/miqptw--$previous--$current.sql")) . "\n",
+        slurp_file("test/releases/$current/upgrade.sha256"), 'and upgrades so');
+}
 for my $release (@releases) {
     install($current);
     restore($old, $release);
