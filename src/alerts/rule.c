@@ -3,7 +3,7 @@
 #include "estimate/time/timeline.h"
 #include "events/flags.h"
 
-/* Slow series wait a day, if that has this many steps. */
+/* Slow series wait a day, or this many steps if that is longer. */
 #define FEWEST_STEPS_WAITED 3
 /* Sizes in this ratio are alike. */
 #define ALIKE 0.9

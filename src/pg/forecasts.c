@@ -1,7 +1,6 @@
 #include "pg/forecasts.h"
 
 #include "catalog/pg_type.h"
-#include "utils/builtins.h"
 
 #include "series/forecast.h"
 #include "series/future_times.h"

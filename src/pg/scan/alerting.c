@@ -7,6 +7,7 @@
 #include "catalog/pg_type.h"
 
 #include "alerts/memory.h"
+#include "alerts/rule.h"
 #include "pg/scan/alert_rows.h"
 #include "pg/scan/judge.h"
 #include "pg/state.h"

@@ -4,8 +4,6 @@
 
 #include "pg/scan/reach.h"
 
-#include "alerts/rule.h"
-
 typedef struct Alerting {
     const ScanJob *scan;
     const Overview *overview;

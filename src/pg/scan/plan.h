@@ -5,7 +5,7 @@
 #include "pg/scan/overview.h"
 #include "pg/scan/standing.h"
 
-/* In both batches, the first column after the keys is the time from which to read the series. */
+/* In the first two batches, the keys are followed by the time from which to read the series. */
 typedef struct ScanPlan {
     Batch *going_on;     /* then its series_id, and whether it is learnt afterwards in any case */
     Batch *learning;     /* then its standing, and how many of its rows are judged; null for all */

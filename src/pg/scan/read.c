@@ -1,7 +1,6 @@
 #include "pg/scan/read.h"
 
 #include "catalog/pg_type.h"
-#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
@@ -136,7 +135,7 @@ Batch *scan_read_key_values(const ScanJob *scan, int64 *n_read)
 {
     const char *key = source_key(scan, scan->sorted_key);
     const char *rows = scan->definition ? scan->definition->rows : psprintf("%s s", scan->source);
-    const char *greater = operator_name(
+    const char *is_above = operator_name(
         lookup_type_cache(scan->columns[scan->sorted_key].atttypid, TYPECACHE_GT_OPR)->gt_opr);
     Batch *values = batch_create(scan, "key_values", NULL, 0);
     StringInfoData list;
@@ -153,7 +152,7 @@ Batch *scan_read_key_values(const ScanJob *scan, int64 *n_read)
                  "FROM \"esoc walk\" WHERE pg_catalog.num_nulls(\"esoc value\") "
                  "OPERATOR(pg_catalog.=) 0) "
                  "SELECT %s FROM \"esoc walk\"",
-                 key, rows, key, rows, key, greater, list.data),
+                 key, rows, key, rows, key, is_above, list.data),
         &(Parameters){0}, true, values);
     return values;
 }

@@ -1,7 +1,7 @@
 /*
- * The statements that read a scan's source. Each is one plain aggregate by the keys, so that
- * partitions, shards and workers can each run their own part. Each publishes its result, and adds
- * the rows that it has read to *n_read.
+ * The statements that read a scan's source. Each adds the rows that it has read to any *n_read.
+ * One that takes a selection is a plain aggregate by the keys, so that partitions, shards and
+ * workers can each run their own part, and it publishes its result.
  */
 #ifndef MIQPTW_PG_SCAN_READ_H
 #define MIQPTW_PG_SCAN_READ_H

@@ -86,13 +86,13 @@ static int by_time(const void *time, const void *flag)
     return (left > right) - (left < right);
 }
 
-Datum *rows_stamps_of(const ScanJob *scan, const Rows *rows, const Verdicts *verdicts)
+Datum *rows_stamps_of(const Rows *rows, const Verdicts *verdicts)
 {
     Datum *stamps = palloc_extended(verdicts->n_flags * sizeof(Datum), MCXT_ALLOC_HUGE);
 
     for (int k = 0; k < verdicts->n_flags; k++)
         stamps[k] = TimestampGetDatum(verdicts->flags[k].time);
-    if (!scan->definition || !rows->stamps || verdicts->n_flags == 0)
+    if (!rows->stamps || verdicts->n_flags == 0)
         return stamps;
 
     ArrayIterator each_time = array_create_iterator(rows->times, 0, NULL);

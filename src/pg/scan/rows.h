@@ -26,6 +26,6 @@ char *rows_belong_to(const ScanJob *scan, const char *read, const char *series);
 Rows rows_in(const ScanJob *scan, Fields keys, Fields fields, Timestamp after, bool goes_on);
 
 /* For each flag, the value by which it joins the source. */
-Datum *rows_stamps_of(const ScanJob *scan, const Rows *rows, const Verdicts *verdicts);
+Datum *rows_stamps_of(const Rows *rows, const Verdicts *verdicts);
 
 #endif

@@ -59,8 +59,7 @@ static void record(Runner *runner, Fields keys, const Standing *before, const Ro
 
     silences_review(scan, &after, verdicts);
     alerting_add(&runner->alerting, keys, before, &after, &reach, verdicts);
-    findings_add(&runner->findings, keys, &after, reach, verdicts,
-                 rows_stamps_of(scan, rows, verdicts));
+    findings_add(&runner->findings, keys, &after, reach, verdicts, rows_stamps_of(rows, verdicts));
     runner->run.n_series += n_judged > 0;
     runner->run.n_rows += n_judged;
     runner->run.newest_row = Max(runner->run.newest_row, after.newest_row);

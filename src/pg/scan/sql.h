@@ -25,7 +25,7 @@ const char *scan_own_name(const ScanJob *scan, const char *name);
  *   {each TEXT}   TEXT for each key, with @ for its name and # for its number
  *   {= a b}       whether a has the keys of the batch b. Nulls are equal, and a join can hash it.
  *   {== a b}      the same for two batches
- *   {=g a b}      the same, but for a watch's metric
+ *   {=g a b}      the same, leaving out a watch's metric
  *   {>} {>=} ...  the catalog's operator
  */
 char *scan_sql(const ScanJob *scan, const char *pattern, ...);

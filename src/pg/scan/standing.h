@@ -11,7 +11,7 @@
 
 /* The column "notes". Times and lengths are in microseconds. */
 enum Note {
-    NOTE_SETTINGS,    /* a checksum of those that it was learnt with */
+    NOTE_SETTINGS,    /* a checksum of the settings that it was learnt with */
     NOTE_FINGERPRINT, /* of its open rows */
     NOTE_SILENT_AT,
     NOTE_FOUND_SILENT,  /* when it was last found silent; DT_NOBEGIN if it is not */
@@ -75,7 +75,7 @@ Standing standing_from(Fields fields);
 /* Fills the columns before the error. */
 void standing_to(const Standing *standing, Datum *values, bool *nulls);
 
-/* A checksum of those that all series share, and of all those of one series. */
+/* A checksum of the settings that all series share, and of all those of one series. */
 int64 standing_shared_settings(const ScanJob *scan);
 int64 standing_settings(const ScanJob *scan, int64 shared, Fields keys);
 

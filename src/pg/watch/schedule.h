@@ -1,4 +1,4 @@
-/* A watch's job in pg_cron. Each of these acts as the current role, and needs SPI. */
+/* A watch's job in pg_cron. Jobs are read and changed through SPI, as the current role. */
 #ifndef MIQPTW_PG_WATCH_SCHEDULE_H
 #define MIQPTW_PG_WATCH_SCHEDULE_H
 
