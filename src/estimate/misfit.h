@@ -11,7 +11,7 @@
 /* A misfit lower by this much is no chance. */
 #define CLEAR_GAIN 4
 
-/* Rivals are measured with the same one. */
+/* Misfits compare only under the same one. */
 typedef struct Yardstick {
     int n_lags;
     double precision;         /* smaller moves are all alike */

@@ -109,7 +109,7 @@ Spread spread_of(Host *host, const double *sizes, int count)
         power++;
 
     double *scratch = HOST_NEW(host, double, count);
-    Spread spread = {.rests = true};
+    Spread spread = {.is_still = true};
     double middle = middle_of(host, sizes, count, scratch);
     double reached = greater(middle, frequent_of(host, sizes, count, scratch));
 

@@ -39,7 +39,7 @@ static inline double move_at(const Moves *moves, int k, int lag)
 typedef struct Spread {
     /* The deviation of the normal noise whose typical block has the same largest move, or 0. */
     double peak;
-    bool rests; /* whether it is mostly still, and moves on too few separate occasions to measure */
+    bool is_still; /* mostly, and moves on too few separate occasions to measure */
 } Spread;
 
 /* Of sizes[count], in order of time. Those that stand far apart from the rest do not count. */

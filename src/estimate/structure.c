@@ -9,9 +9,8 @@
 #define TRIAL_WEEKS 4
 
 /*
- * `additive` is the rival, or NULL if there is none. A series that stays well clear of zero
- * is taken to scale unless it shows otherwise, so that a fall to zero is seen. Others need
- * evidence.
+ * `additive` is NULL if the series must scale. One that stays well clear of zero is taken to scale
+ * unless it shows otherwise, so that a fall to zero is seen. Others need evidence.
  */
 static Scaling choose_scaling(Host *host, const Readings *readings, const SeasonChoice *scaled,
                               const SeasonChoice *additive)

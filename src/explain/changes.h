@@ -2,10 +2,10 @@
  * Each leaf's change d, on a scale where one fault moves large and small leaves alike.
  *
  *   an amount   d = (actual - expected) / size,  size = (|actual| + |expected|) / 2
- *   a ratio     d = 2 (sqrt(ratio) - sqrt(expected ratio)),  size = denominator
+ *   a ratio     d = 2 (sqrt(ratio) - sqrt(expected ratio)) / level,  size = denominator
  *
  * So a leaf that vanishes has d = -2 and one that appears +2, and the noise of a ratio of counts
- * does not depend on the ratio.
+ * does not depend on the ratio. The level is the root of the sum of both overall ratios.
  */
 #ifndef MIQPTW_EXPLAIN_CHANGES_H
 #define MIQPTW_EXPLAIN_CHANGES_H

@@ -15,7 +15,7 @@
 #define NOISE_FLOOR 0.2
 /* The degrees of freedom of the noise. */
 #define TAILS 4.0
-/* A leaf's expected ratio leans on the overall one by this much denominator. */
+/* A leaf's expected ratio is shrunk towards the overall one, with this much denominator. */
 #define RATIO_PRIOR 3.0
 
 /* A cause moved by this many times its noise, and by this part of the largest cause's change. */

@@ -57,7 +57,7 @@ double *price_slices(Host *host, const Slices *slices, const Changes *changes,
 
         for (int k = 0; is_clear && k < slice->count; k++)
             is_clear = weights[slice->leaves[k]] * square(changes->d[slice->leaves[k]]) >= clear;
-        prices[s] = (BASE_PRICE + 2 * slices->log_rivals[slice->keys]) *
+        prices[s] = (BASE_PRICE + 2 * slices->log_choices[slice->keys]) *
                     (1 - MOST_DISCOUNT * (is_clear ? 1 : square(prices[s])));
         host_step(host, s);
     }

@@ -158,19 +158,19 @@ static void add_everything(Builder *builder, const Changes *changes)
 }
 
 /* Each combination of keys is as likely to name a cause, and then each of its slices. */
-static double *log_rivals_of(Host *host, const Slices *slices, int n_keys)
+static double *log_choices_of(Host *host, const Slices *slices, int n_keys)
 {
-    double *rivals = HOST_NEW_ZEROED(host, double, (size_t)1 << n_keys);
+    double *choices = HOST_NEW_ZEROED(host, double, (size_t)1 << n_keys);
     int n_combinations = 0;
 
     for (int s = 0; s < slices->count; s++) {
-        n_combinations += rivals[slices->of[s].keys]++ == 0;
+        n_combinations += choices[slices->of[s].keys]++ == 0;
         host_step(host, s);
     }
     for (int keys = 0; keys < 1 << n_keys; keys++)
-        if (rivals[keys] > 0)
-            rivals[keys] = log(rivals[keys] * n_combinations);
-    return rivals;
+        if (choices[keys] > 0)
+            choices[keys] = log(choices[keys] * n_combinations);
+    return choices;
 }
 
 Slices slices_of(Host *host, const Leaves *leaves, const Changes *changes, int depth)
@@ -200,7 +200,7 @@ Slices slices_of(Host *host, const Leaves *leaves, const Changes *changes, int d
     host_free(host, builder.earlier);
     host_free(host, builder.place);
     host_free(host, builder.codes);
-    builder.slices.log_rivals = log_rivals_of(host, &builder.slices, leaves->n_keys);
+    builder.slices.log_choices = log_choices_of(host, &builder.slices, leaves->n_keys);
     return builder.slices;
 }
 

@@ -19,8 +19,8 @@ typedef struct Slice {
 
 typedef struct Slices {
     int count;
-    Slice *of;          /* [count], by the length of their names, so the first is everything */
-    double *log_rivals; /* [1 << n_keys] of the number of slices that one with these keys beat */
+    Slice *of;           /* [count], by the length of their names, so the first is everything */
+    double *log_choices; /* [1 << n_keys] slices with these keys, times the sets of keys */
 } Slices;
 
 /* Those with at most `depth` keys. Some leaf must say something. */

@@ -55,7 +55,7 @@ static Collection *collection_create(FunctionCallInfo fcinfo, MemoryContext cont
     return collection;
 }
 
-/* 1 and 1.0 get one label, as they are equal in jsonb. */
+/* 1 and 1.0 get one label, as they are equal in jsonb, but not within an array or object. */
 static Label label_of(StringInfo label, JsonbValue *value)
 {
     resetStringInfo(label);

@@ -73,15 +73,15 @@ static double level_beside(Host *host, const EsocFit *fit, int from, int way, in
     const Seasons *seasons = &fit->options.seasons;
     double period = seasons->count > 0 ? season_rows(&fit->problem.timeline, seasons->list[0]) : 0;
     double wanted = clamp(period, FEWEST_BESIDE, MOST_BESIDE);
-    double rests[MOST_BESIDE];
+    double cleaned[MOST_BESIDE];
     int count = 0;
 
     for (int t = from; t >= 0 && t < end && count < wanted; t += way) {
-        rests[count++] = fit->smoothing.cleaned[t];
+        cleaned[count++] = fit->smoothing.cleaned[t];
         if (t + (way > 0) < end && fit->solved_kinds[t + (way > 0)] == ROW_SHIFT)
             break;
     }
-    return select_median(host, rests, count);
+    return select_median(host, cleaned, count);
 }
 
 /*

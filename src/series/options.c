@@ -1,7 +1,5 @@
 #include "series/options.h"
 
-#include "core/numbers.h"
-
 #define PRINTED_MODEL_BETA 0.1
 #define PAPER_MU1 1.2
 #define PAPER_MU2 0.001

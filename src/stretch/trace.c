@@ -1,5 +1,7 @@
 #include "stretch/trace.h"
 
+#include <stdlib.h>
+
 #include "core/order.h"
 
 #define LEVEL_SAMPLE 63

@@ -6,8 +6,6 @@
 #ifndef MIQPTW_STRETCH_TRACE_H
 #define MIQPTW_STRETCH_TRACE_H
 
-#include <stdlib.h>
-
 #include "core/host.h"
 #include "esoc/model.h"
 

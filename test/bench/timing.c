@@ -4,7 +4,8 @@
 #include <math.h>
 #include <time.h>
 
-double seconds_now(void)
+/* Of the processor, so that other work on the machine counts for less. */
+static double seconds_now(void)
 {
     struct timespec now;
 

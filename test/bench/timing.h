@@ -3,9 +3,6 @@
 
 #include "support/test_host.h"
 
-/* Of the processor, so that other work on the machine counts for less. */
-double seconds_now(void);
-
 /* The quickest of as many runs of `job` as fit into 0.3 seconds, and at least of one. */
 double best_seconds(void (*job)(Host *host, void *argument), void *argument);
 

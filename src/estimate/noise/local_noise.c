@@ -19,7 +19,7 @@
 #define UNKNOWN ((Spread){INFINITY, true})
 
 /*
- * Returns ratios[count] to the usual part. One that rests is never louder than that, since its few
+ * Returns ratios[count] to the usual part. A still one is never louder than that, since its few
  * occasions would set their own noise. It is quieter only if most of the parts move.
  */
 static double *ratios_of(Host *host, const Spread *spreads, int count)
@@ -29,17 +29,17 @@ static double *ratios_of(Host *host, const Spread *spreads, int count)
 
     for (int k = 0; k < count; k++) {
         ratios[n_moving] = spreads[k].peak;
-        n_moving += !spreads[k].rests;
+        n_moving += !spreads[k].is_still;
     }
 
     /* A mean of the two in the middle could match no part at all. */
     double usual = n_moving ? select_rank(host, ratios, n_moving, n_moving / 2) : 0;
 
     for (int k = 0; k < count; k++)
-        ratios[k] = spreads[k].rests && 2 * n_moving <= count
+        ratios[k] = spreads[k].is_still && 2 * n_moving <= count
                         ? 1
                         : clamp(spreads[k].peak / usual, 1 / LARGEST_RATIO,
-                                spreads[k].rests ? 1 : LARGEST_RATIO);
+                                spreads[k].is_still ? 1 : LARGEST_RATIO);
     return ratios;
 }
 
@@ -201,8 +201,8 @@ static RegimeNoise noise_by_regime(Host *host, const Moves *moves)
         Spread spread = moves_spread(host, moves, (int)(k * n_rows / count),
                                      (int)((k + 1) * n_rows / count), 1, PART_SAMPLE);
 
-        /* A rest that has not come again may end at any time. */
-        spreads[k] = spread.rests ? UNKNOWN : spread;
+        /* A still spell that has not come again may end at any time. */
+        spreads[k] = spread.is_still ? UNKNOWN : spread;
     }
 
     double *measured = ratios_of(host, spreads, count);

@@ -27,7 +27,7 @@ static double largest_event_in(const Parts *parts, const float *variance, double
     return largest;
 }
 
-/* No move is larger than the range of its stretch, so few stretches are read twice. */
+/* No move is larger than the range of its block, so few blocks are read twice. */
 static Extremes extremes_of(Host *host, const Parts *parts, const float *variance, double error)
 {
     const Readings *readings = parts->moves.readings;

@@ -19,7 +19,7 @@
 typedef struct Peers {
     int count;
     int n_bins;
-    bool have_holes;
+    bool any_has_holes;
     bool has_holes[PEERS];
     const double *cells[PEERS];
 } Peers;
@@ -122,9 +122,9 @@ static int predict_period(Host *host, const Peers *peers, const double *own, dou
         medians_of_7(peers->cells, peers->n_bins, profile);
     else
         medians_of_few(peers, profile);
-    if (peers->have_holes && peers->count >= 3)
+    if (peers->any_has_holes && peers->count >= 3)
         mark_holes(peers, profile);
-    for (int bin = 0; (peers->have_holes || peers->count < 3) && bin < peers->n_bins; bin++) {
+    for (int bin = 0; (peers->any_has_holes || peers->count < 3) && bin < peers->n_bins; bin++) {
         if (peers->count < 3 || isnan(profile[bin]))
             profile[bin] = median_of_some(peers, bin, own[bin], far, &n_decided);
         host_step(host, bin);
@@ -162,7 +162,7 @@ typedef struct Kind {
 static void add_peer(const Fold *fold, int period, Peers *peers)
 {
     peers->has_holes[peers->count] = fold->n_filled[period] < peers->n_bins;
-    peers->have_holes |= peers->has_holes[peers->count];
+    peers->any_has_holes |= peers->has_holes[peers->count];
     peers->cells[peers->count++] = fold->cells + (size_t)period * peers->n_bins;
 }
 
@@ -210,7 +210,7 @@ Profile profile_predict(Host *host, const Fold *fold)
         profile.n_decided +=
             predict_period(host, &peers, fold->cells + p * n_bins, far, profile.cells + p * n_bins);
         kind->n_passed += fold->n_filled[p] > 0;
-        if (peers.have_holes || peers.count == 0)
+        if (peers.any_has_holes || peers.count == 0)
             holes_until = lesser_int(p + 2, n_periods);
     }
     fill_holes(host, profile.cells, holes_until * n_bins);

@@ -119,9 +119,9 @@ static Trial run_trial(Chooser *chooser, const Layout *layout, Pattern pattern)
     return best;
 }
 
-static bool is_clear_gain(const Chooser *chooser, double misfit, double rival)
+static bool is_clear_gain(const Chooser *chooser, double misfit, double reference)
 {
-    return chooser->yardstick.caps[0] > 0 && misfit < rival - CLEAR_GAIN;
+    return chooser->yardstick.caps[0] > 0 && misfit < reference - CLEAR_GAIN;
 }
 
 static bool meets(Chooser *chooser, const Trial *trial, Demand demand)
@@ -148,13 +148,13 @@ static void adopt(Chooser *chooser, const Trial *trial)
     chooser->yardstick.n_lags = 0;
 }
 
-/* The rival must be clearly better, after its toll. The other's table is freed. */
-static Trial better_of(const Chooser *chooser, Trial trial, Trial rival, double toll)
+/* The alternative must be clearly better, after its toll. The loser's table is freed. */
+static Trial better_of(const Chooser *chooser, Trial trial, Trial alternative, double toll)
 {
-    bool wins = is_clear_gain(chooser, rival.misfit + toll, trial.misfit);
+    bool wins = is_clear_gain(chooser, alternative.misfit + toll, trial.misfit);
 
-    host_free(chooser->host, wins ? trial.table : rival.table);
-    return wins ? rival : trial;
+    host_free(chooser->host, wins ? trial.table : alternative.table);
+    return wins ? alternative : trial;
 }
 
 /*

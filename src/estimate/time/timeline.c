@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "core/numbers.h"
 #include "core/order.h"
 
 #define STEP_SAMPLE 255
