@@ -1,5 +1,4 @@
-/* What must hold if the code is right. Only sanitized programs and servers with assertions check.
- */
+/* What must hold if the code is right. Only sanitized builds and those with assertions check it. */
 #ifndef MIQPTW_CORE_INVARIANT_H
 #define MIQPTW_CORE_INVARIANT_H
 

@@ -9,8 +9,12 @@
 #include "miqp/regions/dp.h"
 #include "miqp/shares.h"
 
+/* The work after which another search may take over. */
 #define TURN 1e5
-/* Without max_work, a search gives up after this much, and that for each node. */
+/*
+ * Without max_work, a search gives up after the first of these plus the second for each node.
+ * Region pruning does not: the limits on pieces and memory end it.
+ */
 #define USUAL_WORK 1e10
 #define USUAL_WORK_PER_NODE 1e4
 

@@ -2,7 +2,7 @@
 
 #include "miqp/dense/dense.h"
 
-/* Region pruning runs alone within this much work, and that for each node: to prepare, and done. */
+/* Region pruning runs alone for this much work, plus some for each node and each that is done. */
 #define HEAD_START 2e5
 #define HEAD_START_PER_NODE 700
 #define HEAD_START_PER_NODE_DONE 3000

@@ -145,7 +145,7 @@ static void check_definite(Host *host, Problem *problem, const Squares *squares)
 static MiqpSolution minimise(Host *host, const Matrix *q, const double *c, const Squares *squares,
                              const double *lambda, const MiqpOptions *options)
 {
-    MiqpSolution solution = {.stats.optimal = true};
+    MiqpSolution solution = {0};
     Problem problem =
         problem_create(host, q, c, lambda, miqp_accepts_gap(options) ? q->n : MOST_DENSE_VARIABLES);
 

@@ -8,7 +8,7 @@
 #include "miqp/products.h"
 #include "miqp/sum.h"
 
-/* A is multiplied as a dense matrix if this share of it is given, and it has no more columns. */
+/* A is multiplied as a dense matrix from this share of nonzeros on, up to so many columns. */
 #define DENSE_SHARE 0.25
 #define MOST_DENSE_COLUMNS 2000
 /* Sums of so many rows are taken in double precision, and added up in more. */
@@ -20,7 +20,7 @@ static Rows rows_create(Host *host, int count, int n_entries)
                   HOST_NEW(host, int, n_entries), HOST_NEW(host, double, n_entries)};
 }
 
-void rows_free(Host *host, Rows *rows)
+static void rows_free(Host *host, Rows *rows)
 {
     host_free(host, rows->start);
     host_free(host, rows->column);
@@ -159,8 +159,8 @@ static void multiply_densely(Hessian *hessian)
     Host *host = hessian->host;
     const Rows *a = &hessian->squares->a;
     size_t n = hessian->squares->n;
-    double *columns = HOST_NEW(host, double, n *ROWS_PER_BLOCK);
-    double *products = HOST_NEW(host, double, n *n);
+    double *columns = HOST_NEW(host, double, (n * ROWS_PER_BLOCK));
+    double *products = HOST_NEW(host, double, (n * n));
     Sum *sums = HOST_NEW_ZEROED(host, Sum, n * (n + 1) / 2);
 
     for (int first = 0; first < a->count; first += ROWS_PER_BLOCK) {

@@ -19,9 +19,8 @@ typedef struct Squares {
     double ridge;
 } Squares;
 
-/* Repeats add up. */
+/* Repeats add up. Its memory goes with the host's. */
 Rows rows_from_entries(Host *host, int n_rows, int n_columns, const Entry *entries, int count);
-void rows_free(Host *host, Rows *rows);
 
 /* Fills gradient[n] and returns the sum at x[n], both from residuals in twice double precision. */
 long double squares_evaluate(Host *host, const Squares *squares, const double *x, double *gradient);

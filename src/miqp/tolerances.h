@@ -1,5 +1,5 @@
 /*
- * Every allowance that the solver makes for rounding, and what "optimal" means with them.
+ * The allowances that the solver makes for rounding, and what "optimal" means with them.
  *
  * 1. Elimination on a positive definite matrix is backward stable. With a unit diagonal, a piece is
  *    exact for entries that are each off by a few eps = 1.1e-16. So at a point x, a gradient is off

@@ -13,8 +13,7 @@ typedef double Lanes
     __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
 typedef int64_t LaneBits __attribute__((vector_size(sizeof(Lanes))));
 
-/* Compiles a function twice, and lets the loader choose. No sum is reordered, so both round alike.
- */
+/* Compiles a function twice, for the loader to choose. No sum is reordered, so they round alike. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
 #else

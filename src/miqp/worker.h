@@ -7,7 +7,6 @@
 #define MIQPTW_MIQP_WORKER_H
 
 #include <setjmp.h>
-#include <stdbool.h>
 
 #include "core/host.h"
 

@@ -4,8 +4,7 @@
 
 #include "reference/checked.h"
 
-/* The cost is 1/2 (1, x)' P (1, x). Row 0 is the constant's, and only the lower triangle is used.
- */
+/* The cost is 1/2 (1, x)' P (1, x), as the lower triangle of P. Row 0 is the constant's. */
 static mpq_t *form_create(int d)
 {
     mpq_t *form = ref_allocate((size_t)(d + 1) * (d + 2) / 2, sizeof(mpq_t));

@@ -21,8 +21,7 @@ const char *family_name(Family family);
 /* The rows that give it this many variables. */
 int family_rows(Family family, int n_variables);
 
-/* `stiffness` multiplies the family's usual weights on smoothness. Release it with ref_miqp_free.
- */
+/* `stiffness` multiplies the usual weights on smoothness. Release it with ref_miqp_free. */
 RefMiqp family_problem(Random *random, Family family, int n_rows, double stiffness);
 
 #endif

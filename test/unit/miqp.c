@@ -271,17 +271,17 @@ TEST(a_valid_bound_keeps_the_optimum)
     for (int seed = 0; seed < seed_count(500); seed++) {
         Random random = {seed};
         RefMiqp problem = random_problem(&random, seed % SHAPES, 14, 2, 0.1);
-        MiqpSolution free = solve_problem(host, &problem, MIQP_NO_OPTIONS);
+        MiqpSolution unbounded = solve_problem(host, &problem, MIQP_NO_OPTIONS);
         MiqpOptions options = MIQP_NO_OPTIONS;
 
         options.bound = 1e-9;
         for (int i = 0; i < problem.n; i++)
-            options.bound = greater(options.bound, fabs(free.x[i]));
+            options.bound = greater(options.bound, fabs(unbounded.x[i]));
 
         double bounded = solve_problem(host, &problem, options).objective;
 
         ref_miqp_free(&problem);
-        CHECK(close_to(bounded, free.objective, 1e-12, 0), "seed %d", seed);
+        CHECK(close_to(bounded, unbounded.objective, 1e-12, 0), "seed %d", seed);
     }
 }
 

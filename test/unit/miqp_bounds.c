@@ -1,5 +1,4 @@
-/* Branch and bound, the perspective bound and what is built on them, beyond whole small problems.
- */
+/* Branch and bound and the perspective bound, on blocks, windows, components and wide graphs. */
 #include "miqp/bounds/diagonal.h"
 #include "miqp/dense/blocks.h"
 #include "miqp/dense/polish.h"

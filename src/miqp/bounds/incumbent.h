@@ -17,8 +17,8 @@ typedef struct Price {
 typedef struct Incumbent {
     const Problem *problem;
     double *centre; /* [n] the solution with everything on */
-    bool *on;       /* [n] */
-    double base;    /* its cost as the problem has it, less the lambdas */
+    bool *on;       /* [n] the best point's choices */
+    double base;    /* the centre's cost as the problem has it, less the lambdas */
     Price price;
     double lower_bound;
 } Incumbent;

@@ -14,8 +14,6 @@
 
 #include <math.h>
 
-#include "core/numbers.h"
-
 typedef struct Hull {
     double d;
     double lambda;
@@ -36,7 +34,7 @@ static inline double hull_at(const Hull *hull, double x)
     return fabs(x) < hull->knee ? hull->slope * fabs(x) : hull->d * x * x / 2 + hull->lambda;
 }
 
-/* The x that minimises r x^2 / 2 - pull x + the hull, where r > 0 is its entry of R. */
+/* The x that minimises r x^2 / 2 - pull x + the hull, where r >= 0 is its entry of R. */
 static inline double hull_minimum(const Hull *hull, double r, double pull)
 {
     double beyond = fabs(pull) - hull->slope;

@@ -28,7 +28,7 @@ static void sum_inner_squares(const Blocks *blocks, Dense *block)
     const Factor *factor = &blocks->remainder;
     const Tree *tree = factor->tree;
     int n = block->n;
-    double *roots = HOST_NEW_ZEROED(blocks->host, double, (size_t)n *n);
+    double *roots = HOST_NEW_ZEROED(blocks->host, double, ((size_t)n * n));
 
     for (int k = 0; k < n; k++) {
         int node = blocks->first + k;

@@ -29,7 +29,7 @@ Blocks blocks_create(Host *host, Incumbent *incumbent, Relaxed *relaxed);
 
 void blocks_begin(Blocks *blocks, int size);
 
-/* Takes a block, within this many nodes. Returns true at the end of the pass. */
+/* Takes a block, within so many nodes of branch and bound. Returns true at the end of the pass. */
 bool blocks_advance(Blocks *blocks, int most_nodes);
 
 #endif

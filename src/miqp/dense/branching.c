@@ -74,7 +74,7 @@ Branching *branching_create(Host *host, const Dense *dense, const Relaxed *relax
     return branching;
 }
 
-void branching_free(Branching *branching)
+static void branching_free(Branching *branching)
 {
     void *blocks[] = {branching->hulls,  branching->r, branching->choices, branching->points,
                       branching->bounds, branching->g, branching->on};

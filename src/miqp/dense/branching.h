@@ -12,11 +12,10 @@ typedef struct Branching Branching;
 
 /*
  * No variable may be free, and `best` must hold a point. The relaxation gives the first x and the
- * d, which has to fit the dense problem too.
+ * d, which has to fit the dense problem too. Its memory goes with the host's.
  */
 Branching *branching_create(Host *host, const Dense *dense, const Relaxed *relaxed,
                             DenseBest *best);
-void branching_free(Branching *branching);
 
 /* Takes a node. Returns true after the last. */
 bool branching_advance(Branching *branching);

@@ -13,7 +13,7 @@ Dense dense_create(Host *host, int n)
     INVARIANT(n <= MOST_DENSE_VARIABLES);
     return (Dense){
         .n = n,
-        .q = HOST_NEW_ZEROED(host, double, (size_t)n *n),
+        .q = HOST_NEW_ZEROED(host, double, ((size_t)n * n)),
         .c = HOST_NEW_ZEROED(host, double, n),
         .lambda = HOST_NEW_ZEROED(host, double, n),
         .nodes = HOST_NEW_ZEROED(host, int, n),
@@ -139,7 +139,7 @@ void dense_invert(Host *host, const Dense *dense, double *inverse)
 {
     int n = dense->n;
     int *members = dense->members;
-    double *roots = HOST_NEW_ZEROED(host, double, (size_t)n *n);
+    double *roots = HOST_NEW_ZEROED(host, double, ((size_t)n * n));
 
     for (int i = 0; i < n; i++)
         members[i] = i;

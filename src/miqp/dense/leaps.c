@@ -19,8 +19,7 @@ typedef struct Child {
     double cost; /* without the lambdas of its open variables */
 } Child;
 
-/* A node on the path from the root. Of its V only the diagonal is stored, as few rows are needed.
- */
+/* A node on the path from the root. Few rows of its V are needed, so only the diagonal is kept. */
 typedef struct Level {
     double *x;        /* [n] */
     double *diagonal; /* [n] */
@@ -91,8 +90,7 @@ ALWAYS_INLINE void rank_variables(const Leaps *leaps, Level *level, int count)
     host_work(leaps->host, 4 + n / 2 + count * (4 + count / 8));
 }
 
-/* Lists the children of the deepest node, whose cost without its open variables' lambdas is given.
- */
+/* Lists the children of the deepest node. `cost` leaves out the lambdas of its open variables. */
 ALWAYS_INLINE void list_children(Leaps *leaps, double cost)
 {
     Level *level = &leaps->levels[leaps->depth];
@@ -196,7 +194,7 @@ Leaps *leaps_create(Host *host, const Dense *dense, DenseBest *best)
         .dense = dense,
         .best = best,
         .least_lambda = INFINITY,
-        .v = HOST_NEW(host, double, (size_t)n *n),
+        .v = HOST_NEW(host, double, ((size_t)n * n)),
         .levels = levels_create(host, n),
         .e = HOST_NEW(host, double, n),
         .on = HOST_NEW(host, bool, n),

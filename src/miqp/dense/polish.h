@@ -26,7 +26,7 @@ Polish polish_create(Host *host, Incumbent *incumbent, const Relaxed *relaxed);
 
 void polish_begin(Polish *polish, int size);
 
-/* Takes a window, within this many nodes. Returns true at the end of the pass. */
+/* Takes a window, within so many nodes of branch and bound. Returns true at the end of the pass. */
 bool polish_advance(Polish *polish, int most_nodes);
 
 #endif

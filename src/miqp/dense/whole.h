@@ -1,5 +1,4 @@
-/* Branch and bound on all of a small problem, which shares its points and bounds with the others.
- */
+/* Branch and bound on all of a small problem, sharing points and bounds with the other searches. */
 #ifndef MIQPTW_MIQP_DENSE_WHOLE_H
 #define MIQPTW_MIQP_DENSE_WHOLE_H
 

@@ -25,8 +25,7 @@ static inline void window_add(Window *window, int node)
     window->nodes[window->count++] = node;
 }
 
-/* `graph` is the problem's matrix. x[n] has the values outside, and is not read if there are none.
- */
+/* `graph` is the problem's matrix. x[n] has the values outside, or is NULL if there are none. */
 Dense window_problem(Host *host, const Window *window, const Problem *problem, const Matrix *graph,
                      const double *x);
 

@@ -21,8 +21,7 @@ typedef struct Point {
     double y;
 } Point;
 
-/* The piece less another piece: constant + slope'p + xx x^2 + 2 xy x y + yy y^2. It wins below 0.
- */
+/* The piece less another: constant + slope'p + xx x^2 + 2 xy x y + yy y^2. It wins below 0. */
 struct Excess {
     double constant;
     Point slope;

@@ -3,8 +3,7 @@
 #include <string.h>
 
 #define ASCENT_STEPS 2
-/* Another piece that promises this many times the missing height ends the search for a better one.
- */
+/* A piece that promises this many times the missing height ends the search for a better one. */
 #define AMPLE_PROMISE 8
 /* A weight shrinks by this factor, so many times at most, until it gains. */
 #define SHRINK 0.35
@@ -115,8 +114,7 @@ ALWAYS_INLINE bool begin(Ascent *ascent, const double *piece, const double *shap
     return true;
 }
 
-/* Writes the gradients of piece - other at x for a block, and their norms under the sum's inverse.
- */
+/* Writes a block's gradients of piece - other at x, and their norms under the sum's inverse. */
 ALWAYS_INLINE void measure_gradients(const Ascent *ascent, const double *piece, const Lanes *block,
                                      Lanes *gradients, Lanes *norms, int d)
 {

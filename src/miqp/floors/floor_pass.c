@@ -204,7 +204,7 @@ static void save_block(FloorPass *pass, int index, const PieceList *list)
         host_work(trace->host, (int64_t)size);
     }
     saved->count = list->count;
-    saved->swept_count = list->swept_count;
+    saved->thinned_count = list->thinned_count;
     if (block->parent >= 0)
         pass->blocks[block->parent].is_stale = true;
 }

@@ -6,8 +6,8 @@
 #include "miqp/worker.h"
 
 /* Lists on two variables are thinned by cells if they are this long and have grown by this much. */
-#define LEAST_TO_SWEEP 64
-#define GROWTH_TO_SWEEP 2
+#define LEAST_TO_THIN 64
+#define GROWTH_TO_THIN 2
 
 typedef struct Round {
     Stepper *stepper;
@@ -213,8 +213,7 @@ static Parabola parabola_of(Round *round, size_t index)
                       .tag = (int32_t)index};
 }
 
-/* A tie can hand a piece an interval where its key did not hold, as another was the lowest there.
- */
+/* A tie can hand a piece an interval where another was lowest, and where its key need not hold. */
 static void lower_keys_to_envelope(Round *round)
 {
     const Envelope *envelope = &round->stepper->envelope;
@@ -286,11 +285,10 @@ static void thin_by_cells(Round *round)
         move_piece(round, --out->count, k);
         round->dropped = true;
     }
-    out->swept_count = out->count;
+    out->thinned_count = out->count;
 }
 
-/* Lowers the floor until the pieces under it fit the room. The first has the least key, and stays.
- */
+/* Lowers the floor until the pieces under it fit the room. The first, of least key, stays. */
 static void fit_room(Round *round, int room)
 {
     Stepper *stepper = round->stepper;
@@ -347,8 +345,8 @@ static void begin_round(Round *round, Stepper *stepper, const Step *step,
     round->least = round->level = INFINITY;
     round->dropped = round->crowded = false;
     out->count = 0;
-    out->swept_count =
-        greater_int(inputs[0] ? inputs[0]->swept_count : 0, inputs[1] ? inputs[1]->swept_count : 0);
+    out->thinned_count = greater_int(inputs[0] ? inputs[0]->thinned_count : 0,
+                                     inputs[1] ? inputs[1]->thinned_count : 0);
     stepper->dominance.d = step->d;
     stepper->dominance.shape = stepper->plan->shapes + step->shape;
     stepper->dominance.count = 0;
@@ -368,9 +366,9 @@ StepResult floor_step(Stepper *stepper, int index, const PieceList *const inputs
         keep_by_envelope(&round);
     else
         keep_by_ascent(&round, step->d > 0 ? 2 * allowance.room : 1);
-    out->swept_count = lesser_int(out->swept_count, out->count);
-    if (step->d == 2 && stepper->adds_floors && out->count > LEAST_TO_SWEEP &&
-        (out->count > GROWTH_TO_SWEEP * out->swept_count || out->count > allowance.room))
+    out->thinned_count = lesser_int(out->thinned_count, out->count);
+    if (step->d == 2 && stepper->adds_floors && out->count > LEAST_TO_THIN &&
+        (out->count > GROWTH_TO_THIN * out->thinned_count || out->count > allowance.room))
         thin_by_cells(&round);
     fit_room(&round, allowance.room);
     if (round.dropped && stepper->adds_floors && step->d > 0)

@@ -20,7 +20,7 @@ typedef struct PieceList {
     double *pieces; /* [count][quadratic_size(d)] */
     Label *labels;  /* [count] */
     int count;
-    int swept_count; /* the least count since cells last thinned this list or its forebears */
+    int thinned_count; /* the least count since cells last thinned this list or its forebears */
     int capacity;
     size_t pieces_capacity;
 } PieceList;

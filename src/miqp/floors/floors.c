@@ -96,7 +96,7 @@ static void spread_demands(Floors *floors)
     }
 }
 
-/* Fails if every floor that was taken already has all the room that is allowed. */
+/* Gives up if every floor that was taken already has all the room that is allowed. */
 static void raise_floors(Floors *floors, const bool *taken)
 {
     bool can_rise = false;

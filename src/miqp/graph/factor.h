@@ -11,7 +11,8 @@ typedef struct Factor {
     int breakdown;       /* the node whose pivot was not positive, or NO_NODE */
 } Factor;
 
-/* on[n] and diagonal[n] are by node. NULL means all on, and all 1. Free it even if it broke down.
+/*
+ * on[n] and diagonal[n] are by node. NULL means all on, and all 1. Free it even if it broke down.
  */
 Factor factor_try(Host *host, const Tree *tree, const bool *on, const double *diagonal);
 

@@ -81,8 +81,7 @@ static int *given_order(Host *host, int n)
     return order;
 }
 
-/* What a greedy order has left is a wide core. That is taken in the sweep's order, front by front.
- */
+/* A greedy order may leave a wide core, which is taken in the sweep's order, front by front. */
 static void complete(Host *host, Ordering *greedy, const Ordering *sweep)
 {
     bool *is_taken = HOST_NEW_ZEROED(host, bool, sweep->count);

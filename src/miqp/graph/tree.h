@@ -3,7 +3,8 @@
  *
  * A node's separator is the variables above it that its subtree touches. Its bag is the separator
  * and then the node itself. Nodes are numbered children first, so that a pass from the leaves is a
- * loop with a stack, and separators run from the highest node to the lowest.
+ * loop with a stack, and separators run from the highest node to the lowest. What the paper calls a
+ * bag's parents are its children here.
  */
 #ifndef MIQPTW_MIQP_GRAPH_TREE_H
 #define MIQPTW_MIQP_GRAPH_TREE_H

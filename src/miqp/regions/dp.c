@@ -4,11 +4,11 @@
  */
 #include "miqp/regions/dp.h"
 
-#include "miqp/regions/univariates.h"
+#include "core/invariant.h"
 #include "miqp/regions/prune.h"
 #include "miqp/regions/screen.h"
+#include "miqp/regions/univariates.h"
 #include "miqp/worker.h"
-#include "core/invariant.h"
 
 /* A join may overshoot the limit by this factor before it is pruned. */
 #define JOIN_ALLOWANCE 4

@@ -1,4 +1,7 @@
-/* Region pruning: one dynamic program over the tree decomposition, which is exact when it ends. */
+/*
+ * Region pruning: one dynamic program over the tree decomposition, which is exact when it ends. It
+ * is the paper's Algorithm 2, on the recursion of its Lemma 2, with another test in place of PRUNE.
+ */
 #ifndef MIQPTW_MIQP_REGIONS_DP_H
 #define MIQPTW_MIQP_REGIONS_DP_H
 

@@ -1,4 +1,4 @@
-/* Drops the states that cannot be part of an optimum. */
+/* Drops the states that cannot be part of an optimum, in place of the paper's Algorithm 3. */
 #ifndef MIQPTW_MIQP_REGIONS_PRUNE_H
 #define MIQPTW_MIQP_REGIONS_PRUNE_H
 

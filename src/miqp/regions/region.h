@@ -1,5 +1,5 @@
 /*
- * Where one state can be optimal.
+ * Where one state can be optimal. This takes the place of the box of the paper's Lemma 3.
  *
  * The piece plus the complement's quadratic has the gradient M x + q, and the complement adds an
  * unknown pull e. The gradient is 0 on the variables that are on, which makes their values, and the
@@ -12,16 +12,14 @@
 
 #include <math.h>
 
-#include "core/numbers.h"
+#include "miqp/mask.h"
 #include "miqp/regions/relaxation.h"
-#include "miqp/regions/states.h"
 
 /* What the states on one set of variables have in common. */
 typedef struct Surroundings {
     const Stored *complement;
     const Variable *const *variables;
-    /* A further pull along each axis, within box of -box_centre: rounding, or an undecided
-     * gradient. */
+    /* A further pull on each axis, within box of -box_centre: rounding or an undecided gradient. */
     double box_centre[MAX_BAG];
     double box[MAX_BAG];
 } Surroundings;

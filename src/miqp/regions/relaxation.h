@@ -4,8 +4,8 @@
  * With all of them on, the part's least cost is a quadratic: a Schur complement. Its true gradient
  * at an optimum differs from that quadratic's by a pull, which is linear in the gradients of the
  * part's variables, each within its gradient radius. So the pull lies in a zonotope, the sum of one
- * segment
- * [-g, g] for each generator g. Generators fade with distance, and the faintest are boxed.
+ * segment [-g, g] for each generator g. Generators fade with distance (the paper's Lemma 5), and
+ * the faintest are boxed.
  */
 #ifndef MIQPTW_MIQP_REGIONS_RELAXATION_H
 #define MIQPTW_MIQP_REGIONS_RELAXATION_H

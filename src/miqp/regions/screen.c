@@ -104,8 +104,7 @@ static void settle(Host *host, Problem *problem, const uint8_t *verdicts)
     }
 }
 
-/* Zonotopes are now centred on the pull of the gradients' centres g, which is at most sqrt(g' Q^-1
- * g). */
+/* A zonotope is centred on the pull of the gradients' centres g, at most sqrt(g' Q^-1 g). */
 static double most_pull_of_centres(Host *host, const Problem *problem)
 {
     int n = problem->tree.n;
@@ -137,7 +136,7 @@ static void remake_complements(Host *host, const Problem *problem, Screening *sc
     screening->complements = complements_create(host, problem, detail, screening->wholes);
 }
 
-/* The other search goes on with the original. */
+/* The other searches go on with the original. */
 static void copy_what_changes(Host *host, Problem *problem)
 {
     const Problem original = *problem;

@@ -1,9 +1,9 @@
 /*
  * What a part of the graph may cost, given d variables around it.
  *
- * A piece is the cost for one choice of the part's own variables. A state is a piece and a guess at
- * which of the d are on. Variables are guessed as soon as a part touches them, which pins down
- * where each state can be optimal. Those not yet decided count as on.
+ * A piece is the cost for one choice of the part's own variables (the paper's Lemma 1). A state is
+ * a piece and a guess at which of the d are on. Variables are guessed as soon as a part touches
+ * them, which pins down where each state can be optimal. Those not yet decided count as on.
  */
 #ifndef MIQPTW_MIQP_REGIONS_STATES_H
 #define MIQPTW_MIQP_REGIONS_STATES_H
