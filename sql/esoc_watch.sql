@@ -159,6 +159,30 @@ SELECT esoc_watch('m_cpu_outliers', 'm', 'ts');
 SELECT esoc_unwatch('w');
 SELECT esoc_unwatch('bad');
 
+-- A key or an added column may have a name that our statements use.
+CREATE TABLE by_id AS SELECT ts, "Host" AS id, cpu FROM m;
+SELECT n_alerts FROM esoc_watch('ids', 'by_id', 'ts', partition_by => '{id}', until => minute(1010));
+ALTER TABLE ids_alerts ADD ends_at date, ADD k4 int;
+SELECT esoc_alertmanager('ids_alerts') #> '{0,labels,id}';
+DROP TABLE ids_flags;
+SELECT n_series FROM esoc_watch('ids', 'by_id', 'ts', partition_by => '{id}', bucket => '5 min', until => minute(1010));
+
+-- A scan is listed under a long name, and a watch cannot have one.
+SELECT n_series FROM esoc_scan('by_id', 'ts', 'cpu', '{id}', destination => repeat('x', 62));
+SELECT length(name), n_series FROM esoc_watches() WHERE name LIKE 'xxx%';
+SELECT esoc_watch(repeat('y', 57), 'by_id', 'ts');
+
+-- A zone that is a bare number means the same to the statements as to the estimates.
+CREATE TABLE local_times AS SELECT ts AT TIME ZONE 'UTC+02' AS ts, cpu FROM m WHERE "Host" = 'web2';
+SELECT n_alerts FROM esoc_watch('west', 'local_times', 'ts', options => '{"timezone": "+02"}', until => minute(1010));
+SELECT minute_of(started) FROM west_alerts;
+
+-- A counter that is read less often than its buckets keeps its flag while that is open.
+CREATE TABLE seldom AS
+SELECT minute(5 * i) AS ts, sum(3000 + 30 * noise(i) + 9000 * (i = 200)::int) OVER (ORDER BY i) AS sent FROM generate_series(0, 240) i;
+SELECT sum(n_added) AS added, sum(n_removed) AS removed
+FROM generate_series(990, 1200) t, esoc_watch('seldom', 'seldom', 'ts', counters => '{sent}', bucket => '1 min', until => minute(t));
+
 -- Expressions have the caller's rights, and the tables show no more than all that those read.
 CREATE ROLE regress_watcher;
 GRANT ALL ON SCHEMA watches TO regress_watcher;

@@ -15,6 +15,9 @@ DECLARE
     taken text[] := '{alertname,episode,kind,worse}';
     key_names text := '';
     key_labels text := '';
+    -- Columns that users have added come after these, and may have any name too.
+    own_columns text := (SELECT string_agg(quote_ident(attname), ', ' ORDER BY attnum) FROM pg_attribute
+                         WHERE attrelid = alerts AND attnum BETWEEN 1 AND episode_number + 10 AND NOT attisdropped);
     key record;
     label text;
     posted jsonb;
@@ -40,7 +43,7 @@ BEGIN
     END LOOP;
     EXECUTE format($query$
         WITH every_row (id, run, raised_at, %s episode, status, kind, started, ended, value, expected, change, severity, rank, message)
-            AS NOT MATERIALIZED (TABLE %s)
+            AS NOT MATERIALIZED (SELECT %s FROM %s)
         SELECT coalesce(jsonb_agg(jsonb_build_object(
                    'labels', jsonb_strip_nulls(jsonb_build_object(
                        'alertname', $2, 'episode', told.episode::text, 'kind', told.kind,
@@ -54,7 +57,7 @@ BEGIN
         LEFT JOIN every_row resolved ON resolved.episode = told.episode AND resolved.status = 'resolved',
         LATERAL greatest(coalesce(resolved.raised_at, now() + $1), told.raised_at + $1) ends_at
         WHERE told.status <> 'resolved' AND ends_at > now() - $1 / 5
-        $query$, key_names, alerts, key_labels)
+        $query$, key_names, own_columns, alerts, key_labels)
     INTO posted USING hold, (SELECT regexp_replace(relname, '_alerts$', '') FROM pg_class WHERE oid = alerts);
     RETURN posted;
 END $$;

@@ -62,6 +62,7 @@ Rows rows_in(const ScanJob *scan, Fields keys, Fields fields, Timestamp after, b
     Rows rows = {series_after(all, after),
                  .newest_in_source = all.n > 0 ? all.times[all.n - 1] : DT_NOBEGIN};
 
+    rows.in_source = rows.series;
     rows.n_source_rows = rows.series.n;
     if (!definition)
         return rows;

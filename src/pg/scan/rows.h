@@ -8,6 +8,7 @@
 
 typedef struct Rows {
     Series series;
+    Series in_source;           /* the same without empty buckets */
     double n_source_rows;       /* that it took; a watch's metrics share theirs */
     Timestamp newest_in_source; /* the last that is no empty bucket; DT_NOBEGIN for none */
     ArrayType *stamps;          /* the time column's own values, if they are no instants; or NULL */

@@ -31,7 +31,7 @@ typedef struct Runner {
 
 static void note_rows(const Rows *rows, Standing *after)
 {
-    const Series *series = &rows->series;
+    const Series *series = &rows->in_source;
 
     for (int t = 0; t < series->n && series->times[t] <= after->judged_until; t++)
         after->notes[NOTE_LAST_SETTLED] = series->times[t];

@@ -194,7 +194,8 @@ static void open_alerts(ScanJob *scan, Place place, Table destination, bool is_t
             return;
         }
         /* Its readers go on from the last id that they have seen. */
-        scan_execute(scan_sql(scan, "SELECT pg_catalog.max(id)::bigint FROM {alerts} a (id)"),
+        scan_execute(psprintf("SELECT pg_catalog.max(%s)::bigint FROM %s",
+                              quote_identifier(get_attname(alerts.id, 1, false)), scan->alerts),
                      NULL);
         last->notes[RUN_LAST_ALERT] = Max(last->notes[RUN_LAST_ALERT], scan_result(1, 0));
         scan_execute(scan_sql(scan, "DROP TABLE {alerts}"), NULL);

@@ -138,29 +138,46 @@ static void describe(Listed *listed)
              is_watch ? schedule_of_watch(listed->place) : schedule_of_scan(source, value));
 }
 
-static List *all_logs(void)
+static List *tables_marked(const char *mark)
 {
-    List *logs = NIL;
+    List *tables = NIL;
     bool is_null;
 
-    scan_execute("SELECT conrelid FROM pg_catalog.pg_constraint WHERE conname "
-                 "OPERATOR(pg_catalog.=) '" LOG_MARK "' AND conislocal ORDER BY 1",
+    scan_execute(psprintf("SELECT conrelid FROM pg_catalog.pg_constraint WHERE conname "
+                          "OPERATOR(pg_catalog.=) '%s' AND conislocal ORDER BY 1",
+                          mark),
                  NULL);
     for (uint64 k = 0; k < SPI_processed; k++)
-        logs = lappend_oid(logs, DatumGetObjectId(SPI_getbinval(
-                                     SPI_tuptable->vals[k], SPI_tuptable->tupdesc, 1, &is_null)));
-    return logs;
+        tables =
+            lappend_oid(tables, DatumGetObjectId(SPI_getbinval(
+                                    SPI_tuptable->vals[k], SPI_tuptable->tupdesc, 1, &is_null)));
+    return tables;
 }
 
-static void list_one(Oid log, ReturnSetInfo *result)
+/* A scan's name is that of its flags, which is shortened in its log's if it is long. */
+static Place place_of_log(Oid log, const char *name, List *destinations)
+{
+    Oid schema = get_rel_namespace(log);
+
+    for (int k = 0; k < list_length(destinations); k++) {
+        Oid destination = list_nth_oid(destinations, k);
+        const char *stem =
+            get_rel_namespace(destination) == schema ? get_rel_name(destination) : NULL;
+
+        if (stem && strcmp(scan_name_with_suffix(stem, LOG_SUFFIX), name) == 0)
+            return (Place){schema, stem};
+    }
+    return (Place){schema, pnstrdup(name, strlen(name) - strlen(LOG_SUFFIX))};
+}
+
+static void list_one(Oid log, List *destinations, ReturnSetInfo *result)
 {
     const char *name = get_rel_name(log);
     Listed listed = {.log = log};
 
     if (!name || strlen(name) <= strlen(LOG_SUFFIX) || isOtherTempNamespace(get_rel_namespace(log)))
         return;
-    listed.place =
-        (Place){get_rel_namespace(log), pnstrdup(name, strlen(name) - strlen(LOG_SUFFIX))};
+    listed.place = place_of_log(log, name, destinations);
     memset(listed.nulls, true, sizeof(listed.nulls));
     /* One that cannot be read must not hide the others. */
     if (!may_read_all(log) || !scan_try(read_log, &listed) || !listed.description)
@@ -185,10 +202,11 @@ SQL_FUNCTION(esoc_watches)
     MemoryContextSwitchTo(caller);
     scan_connect();
 
-    List *logs = all_logs();
+    List *logs = tables_marked(LOG_MARK);
+    List *destinations = tables_marked(DESTINATION_MARK);
 
     for (int k = 0; k < list_length(logs); k++)
-        list_one(list_nth_oid(logs, k), result);
+        list_one(list_nth_oid(logs, k), destinations, result);
     SPI_finish();
     return 0;
 }

@@ -13,6 +13,9 @@
 #include "pg/watch/define.h"
 #include "pg/watch/schedule.h"
 
+/* A watch is found again by the names of its tables, so they must hold its own whole. */
+#define LONGEST_NAME (NAMEDATALEN - sizeof("_alerts"))
+
 enum Argument {
     WATCH_NAME,
     SOURCE,
@@ -68,6 +71,12 @@ static WatchArguments arguments_of(FunctionCallInfo fcinfo)
 static void set_for_now(const char *setting, const char *value)
 {
     set_config_option(setting, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+}
+
+/* The setting reads a bare number as hours east, and a zone's name as hours west. */
+static const char *zone_setting(const char *name)
+{
+    return !name ? "UTC" : strchr("+-0123456789", *name) ? psprintf("UTC%s", name) : name;
 }
 
 /* The caller's schemas by name, as "$user" would change with the role that a run acts as. */
@@ -143,11 +152,17 @@ SQL_FUNCTION(esoc_watch)
     WatchArguments arguments = arguments_of(fcinfo);
     Place place = scan_place_named(PG_GETARG_TEXT_PP(WATCH_NAME), true);
     const char *schedule = PG_ARGISNULL(EVERY) ? NULL : schedule_for(PG_GETARG_INTERVAL_P(EVERY));
+
+    if (strlen(place.name) > LONGEST_NAME)
+        ereport(
+            ERROR, errcode(ERRCODE_NAME_TOO_LONG), errmsg("name of a watch is too long"),
+            errdetail("It has %zu bytes, and the limit is %zu.", strlen(place.name), LONGEST_NAME));
+
     int settings_level = NewGUCNestLevel();
 
     /* Expressions must mean the same in the caller's session and in a scheduler's. */
     set_for_now("search_path", resolved_search_path());
-    set_for_now("TimeZone", scan.options.zone.name ? scan.options.zone.name : "UTC");
+    set_for_now("TimeZone", zone_setting(scan.options.zone.name));
     set_for_now("DateStyle", "ISO, YMD");
     set_for_now("IntervalStyle", "postgres");
 
