@@ -15,6 +15,10 @@ SELECT told(esoc_explain(keys, now, usual)) FROM sales;
 SELECT told(esoc_explain(keys, 0.7 * now, usual)) FROM sales;
 SELECT told(esoc_explain(keys, now * CASE WHEN country = 3 AND product = 2 THEN 0.5 ELSE 1 END, usual)) FROM sales;
 SELECT told(esoc_explain(keys, now * CASE country WHEN 3 THEN 0.7 ELSE 1 END * CASE product WHEN 2 THEN 2 ELSE 1 END, usual)) FROM sales;
+-- Most is not everything, and neither is all that is not 0.
+SELECT told(esoc_explain(keys, now * CASE country WHEN 0 THEN 1 ELSE 0.5 END, usual)) FROM sales WHERE country < 3;
+SELECT told(esoc_explain_ratio(keys, (country > 0)::int, 1, 0, 1)) FROM sales WHERE country < 4;
+SELECT told(esoc_explain(keys, 2 * now * (country = 3)::int, usual * (country = 3)::int)) FROM sales;
 -- One row alone, if it stands clear of the others.
 SELECT told(esoc_explain(keys, now * CASE usual WHEN 150 THEN 0.6 ELSE 1 END, usual)) FROM sales;
 -- What else has moved is told beside a cause.
@@ -39,6 +43,7 @@ FROM sales, LATERAL (VALUES (now * CASE country WHEN 3 THEN 0.5 ELSE 1 END, NULL
 SELECT share, told(esoc_explain(keys, now * CASE country WHEN 3 THEN 1.1 ELSE 1 END, usual, usual * share))
 FROM sales, unnest('{0,0.02,0.5,NULL}'::float8[]) share GROUP BY 1 ORDER BY 1;
 SELECT told(esoc_explain('{"host": "a"}', 90, 50, 1)), told(esoc_explain('{"host": "a"}', 90, 50));
+SELECT DISTINCT (SELECT (esoc_explain(jsonb_build_object('host', h), 90, 50, 1))[1].slice FROM generate_series(1, n) h) FROM generate_series(1, 12) n;
 
 -- A ratio does not move with its denominator. Without any expected one there is no answer.
 SELECT told(esoc_explain_ratio(keys, now * load * CASE product WHEN 2 THEN 3 ELSE 1 END, 50 * usual * load, usual, 50 * usual))

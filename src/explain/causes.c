@@ -38,6 +38,34 @@ static bool holds(const Leaves *leaves, const Slice *slice, int leaf)
     return true;
 }
 
+/*
+ * All leaves that say something may lie in one slice, beside others that stayed at 0. Then
+ * "everything" is named by the key that leaves out most of those.
+ */
+static Slice narrowest_name(const Evidence *evidence, Slice slice)
+{
+    const Leaves *leaves = evidence->leaves;
+    Slice best = slice;
+    int fewest = leaves->count;
+
+    for (int key = 0; slice.keys == 0 && key < leaves->n_keys; key++) {
+        const int *codes = leaves->keys[key].codes;
+        bool holds_all = codes[slice.leaves[0]] != NO_VALUE;
+        int count = 0;
+
+        for (int i = 0; holds_all && i < leaves->count; i++) {
+            count += codes[i] == codes[slice.leaves[0]];
+            holds_all = codes[i] == codes[slice.leaves[0]] || evidence->changes->of[i].size == 0;
+            host_step(evidence->host, i);
+        }
+        if (holds_all && count < fewest) {
+            fewest = count;
+            best.keys = 1U << key;
+        }
+    }
+    return best;
+}
+
 /* Over all its rows, also those that had no say in the choice. */
 static Cause describe(const Evidence *evidence, const Slice *slice)
 {
@@ -122,7 +150,9 @@ Causes causes_of(Host *host, const Leaves *leaves, const Changes *changes,
     double largest = 0;
 
     for (int s = 0; s < selection->count; s++) {
-        described[s] = describe(&evidence, &selection->slices[s]);
+        Slice named = narrowest_name(&evidence, selection->slices[s]);
+
+        described[s] = describe(&evidence, &named);
         turns[s] = selection->slices[s].keys ? fabs(described[s].change) : -1;
         sizes[s] = -1;
     }

@@ -1,5 +1,8 @@
 #include "explain/explain.h"
 
+#include <math.h>
+
+#include "explain/fitted.h"
 #include "explain/prices.h"
 #include "explain/weights.h"
 
@@ -9,6 +12,37 @@ static bool has_moved(const Changes *changes)
         if (changes->d[i] != 0)
             return true;
     return false;
+}
+
+/*
+ * "Everything but these" is short, and names no cause. If that was chosen, this rules out all
+ * slices that are in good part unmoved, and returns true.
+ */
+static bool rule_out_all_but(Host *host, const Slices *slices, const Changes *changes,
+                             const Selection *selection, const double *fit, double *prices)
+{
+    double effect = 0;
+
+    for (int s = 0; s < selection->count; s++)
+        effect += selection->slices[s].keys ? 0 : selection->effects[s];
+    if (effect == 0)
+        return false;
+
+    double *excess = HOST_NEW(host, double, changes->count);
+    double *sums = HOST_NEW(host, double, slices->count);
+
+    for (int i = 0; i < changes->count; i++) {
+        excess[i] = changes->of[i].size * ((fabs(fit[i]) < UNMOVED * fabs(effect)) - MOST_UNMOVED);
+        host_step(host, i);
+    }
+    slices_sum(host, slices, excess, sums);
+    for (int s = 0; sums[0] > 0 && s < slices->count; s++) {
+        prices[s] = sums[s] > 0 ? INFINITY : prices[s];
+        host_step(host, s);
+    }
+    host_free(host, excess);
+    host_free(host, sums);
+    return isinf(prices[0]);
 }
 
 Causes explain_change(Host *host, const Table *table, int depth)
@@ -41,5 +75,9 @@ Causes explain_change(Host *host, const Table *table, int depth)
     weigh_leaves(host, &changes, noise, fit, squared_effects, weights);
     selection = select_slices(selector, weights, prices);
     selection_fit(host, &selection, leaves.count, fit, squared_effects);
+    if (rule_out_all_but(host, &slices, &changes, &selection, fit, prices)) {
+        selection = select_slices(selector, weights, prices);
+        selection_fit(host, &selection, leaves.count, fit, squared_effects);
+    }
     return causes_of(host, &leaves, &changes, &selection, fit, noise);
 }

@@ -18,6 +18,10 @@
 /* A leaf's expected ratio is shrunk towards the overall one, with this much denominator. */
 #define RATIO_PRIOR 3.0
 
+/* "Everything" is no cause if more than this part of it moved by under UNMOVED of its effect. */
+#define MOST_UNMOVED 0.05
+#define UNMOVED 0.25
+
 /* A cause moved by this many times its noise, and by this part of the largest cause's change. */
 #define LEAST_SCORE 3.0
 #define LEAST_SHARE 0.02

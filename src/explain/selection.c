@@ -154,7 +154,7 @@ static Shortlist make_shortlist(Selector *selector)
         pays = find_best(selector, best) > 0 && choose(selector, best[0]);
         if (pays)
             shortlist_add(&list, best[0]);
-        for (int k = 0; k < RUNNERS; k++)
+        for (int k = 0; k < RUNNERS && selector->prices[best[k]] < INFINITY; k++)
             shortlist_add(&runners, best[k]);
     }
     for (int k = 0; selector->n_chosen > 0 && k < runners.count; k++)

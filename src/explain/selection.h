@@ -26,7 +26,7 @@ Selector *selector_create(Host *host, const Slices *slices, const Changes *chang
 
 /*
  * weights[changes->count] are the w. Each of prices[slices->count] is raised by LEAST_GAIN of what
- * the best slice gains alone.
+ * the best slice gains alone, and an infinite one rules its slice out.
  */
 Selection select_slices(Selector *selector, const double *weights, const double *prices);
 

@@ -97,24 +97,45 @@ static NoiseLaw fit_law(Host *host, const Changes *changes, const double *fit, d
     return law;
 }
 
-void estimate_noise(Host *host, const Changes *changes, const double *fit, double *noise)
+/* Leaves that have all moved alike are no sign of more noise, so their median move is left out. */
+static double excess_over_given(Host *host, const Changes *changes, const double *fit,
+                                double *scratch)
 {
-    double *scratch = HOST_NEW(host, double, changes->count + TRUST_IN_GIVEN);
-    int n_given = 0;
-    bool needs_law = false;
+    int count = 0;
 
-    while (n_given < TRUST_IN_GIVEN)
-        scratch[n_given++] = MEDIAN_SQUARE;
+    for (int i = 0; i < changes->count; i++) {
+        if (!isnan(changes->of[i].given_variance))
+            scratch[count++] = changes->d[i] - fit[i];
+        host_step(host, i);
+    }
+    if (count == 0)
+        return 1;
+
+    double centre = select_median(host, scratch, count);
+
+    for (count = 0; count < TRUST_IN_GIVEN; count++)
+        scratch[count] = MEDIAN_SQUARE;
     for (int i = 0; i < changes->count; i++) {
         double given = changes->of[i].given_variance;
 
         if (!isnan(given))
-            scratch[n_given++] = square(changes->d[i] - fit[i]) / (given + LEAST_VARIANCE);
-        needs_law |= isnan(given) && changes->of[i].size > 0;
+            scratch[count++] = square(changes->d[i] - fit[i] - centre) / (given + LEAST_VARIANCE);
+        host_step(host, i);
+    }
+    return greater(1, select_median(host, scratch, count) / MEDIAN_SQUARE);
+}
+
+void estimate_noise(Host *host, const Changes *changes, const double *fit, double *noise)
+{
+    double *scratch = HOST_NEW(host, double, changes->count + TRUST_IN_GIVEN);
+    bool needs_law = false;
+
+    for (int i = 0; i < changes->count; i++) {
+        needs_law |= isnan(changes->of[i].given_variance) && changes->of[i].size > 0;
         host_step(host, i);
     }
 
-    double excess = greater(1, select_median(host, scratch, n_given) / MEDIAN_SQUARE);
+    double excess = excess_over_given(host, changes, fit, scratch);
     NoiseLaw law = needs_law ? fit_law(host, changes, fit, scratch) : (NoiseLaw){0};
 
     for (int i = 0; i < changes->count; i++) {
