@@ -47,7 +47,18 @@ Outcome run_bounded(TestHost *test, void (*job)(Host *host, void *argument), voi
 
 int main(int argc, char **argv)
 {
-    if (argc != 5)
+    static const struct {
+        const char *name;
+        void (*run)(Random *random);
+    } targets[] = {{"series", fuzz_series},
+                   {"problems", fuzz_problems},
+                   {"states", fuzz_states},
+                   {"changes", fuzz_changes}};
+    int chosen = 0;
+
+    while (argc == 5 && chosen < LENGTH_OF(targets) && strcmp(argv[1], targets[chosen].name) != 0)
+        chosen++;
+    if (argc != 5 || chosen == LENGTH_OF(targets))
         return 2;
     target = argv[1];
 
@@ -57,10 +68,7 @@ int main(int argc, char **argv)
 
     for (seed = first; seed < end && time(NULL) < deadline; seed++) {
         alarm(SECONDS_PER_CASE);
-        (strcmp(target, "series") == 0    ? fuzz_series
-         : strcmp(target, "states") == 0  ? fuzz_states
-         : strcmp(target, "changes") == 0 ? fuzz_changes
-                                          : fuzz_problems)(&(Random){seed});
+        targets[chosen].run(&(Random){seed});
     }
     printf("ok 1 - fuzz %s # %ld cases\n", target, seed - first);
     return 0;

@@ -20,14 +20,12 @@ def factors_of(seed: int, count: int) -> list[float]:
 
 def scores_under(program: str, sets: list[list[Series]], seeds: range) -> list[list[float]]:
     """Each set's mean F1 under each seed's constants. test/bench/refit.c has the protocol."""
+    sets = [[series.in_order() for series in one] for one in sets]
     every = [series for one in sets for series in one]
     lines = [str(len(every))]
     for series in every:
         lines.append(str(len(series.values)))
-        lines += [
-            f"{time:.0f} {value!r}"
-            for time, value in sorted(zip(series.times, series.values), key=lambda row: row[0])
-        ]
+        lines += [f"{time:.0f} {value!r}" for time, value in zip(series.times, series.values)]
     lines += [" ".join(map(str, factors_of(seed, N_FACTORS))) for seed in seeds]
     output = iter(
         subprocess.run(
