@@ -210,8 +210,8 @@ int problem_first_measure(Host *host, Problem *problem)
 Matrix problem_matrix(Host *host, const Problem *problem)
 {
     const Tree *tree = &problem->tree;
-    Entry *entries = NULL;
-    int capacity = 0;
+    int capacity = tree->n;
+    Entry *entries = HOST_NEW(host, Entry, capacity);
     int count = 0;
 
     for (int node = 0; node < tree->n; node++) {

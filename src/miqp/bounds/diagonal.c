@@ -216,7 +216,7 @@ static void find_direction(const Diagonal *diagonal)
     int n = diagonal->n;
     double *direction = diagonal->direction;
     double scale = first_scale(diagonal);
-    double weights[MEMORY];
+    double weights[MEMORY] = {0};
 
     for (int i = 0; i < n; i++) {
         direction[i] = diagonal->now.gradient[i];
