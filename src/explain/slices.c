@@ -6,6 +6,7 @@
 #include "core/numbers.h"
 
 #define NO_SLICE (-1)
+#define LONGEST_LIST 16
 #define WAY_OUT "Use fewer keys, leave out one with many values, or lower the option max_depth."
 
 typedef struct Builder {
@@ -14,8 +15,9 @@ typedef struct Builder {
     Slices slices;
     int *free_space; /* for the next slices' leaves */
 
-    /* Lists of the slices with one first leaf, among which a new one may have a twin. */
-    int *latest;  /* [leaves->count] */
+    /* A hash table of the slices, in which a new one may have a twin. */
+    int n_lists;  /* for each first leaf; a power of two */
+    int *latest;  /* [leaves->count][n_lists] */
     int *earlier; /* [slices.count] */
 
     int *place; /* [leaves->count + 1] for each value, while a slice is split; 0 between */
@@ -40,9 +42,18 @@ static int count_memberships(Host *host, const Leaves *leaves, int depth)
     return (int)(combinations * leaves->count);
 }
 
+static int *list_of(const Builder *builder, Slice slice)
+{
+    uint32_t hash = (uint32_t)slice.leaves[slice.count - 1] * 0x9e3779b1U +
+                    (uint32_t)slice.leaves[slice.count / 2];
+
+    return &builder->latest[slice.leaves[0] * builder->n_lists +
+                            ((hash ^ hash >> 16) & (builder->n_lists - 1))];
+}
+
 static bool has_twin(const Builder *builder, Slice slice)
 {
-    for (int s = builder->latest[slice.leaves[0]]; s != NO_SLICE; s = builder->earlier[s]) {
+    for (int s = *list_of(builder, slice); s != NO_SLICE; s = builder->earlier[s]) {
         const Slice *other = &builder->slices.of[s];
 
         host_work(builder->host, 1);
@@ -67,8 +78,8 @@ static void add_if_new(Builder *builder, Slice slice)
                   "The keys divide the rows in more than %d different ways.", EXPLAIN_MAX_SLICES);
     slice.leaves = memmove(builder->free_space, slice.leaves, slice.count * sizeof(int));
     builder->free_space += slice.count;
-    builder->earlier[slices->count] = builder->latest[slice.leaves[0]];
-    builder->latest[slice.leaves[0]] = slices->count;
+    builder->earlier[slices->count] = *list_of(builder, slice);
+    *list_of(builder, slice) = slices->count;
     slices->of[slices->count++] = slice;
 }
 
@@ -149,10 +160,11 @@ static void add_everything(Builder *builder, const Changes *changes)
 
     builder->free_space = HOST_NEW(builder->host, int, changes->count);
     for (int i = 0; i < changes->count; i++) {
-        builder->latest[i] = NO_SLICE;
+        for (int k = 0; k < builder->n_lists; k++)
+            builder->latest[i * builder->n_lists + k] = NO_SLICE;
         if (changes->of[i].size > 0)
             builder->free_space[count++] = i;
-        host_step(builder->host, i);
+        host_work(builder->host, builder->n_lists);
     }
     add_if_new(builder, (Slice){builder->free_space, count, 0});
 }
@@ -177,14 +189,22 @@ Slices slices_of(Host *host, const Leaves *leaves, const Changes *changes, int d
 {
     depth = lesser_int(depth, leaves->n_keys);
 
+    int memberships = count_memberships(host, leaves, depth);
     /* Room that is not used costs only addresses, and growing would cost copies. */
-    int capacity = lesser_int(count_memberships(host, leaves, depth), EXPLAIN_MAX_SLICES);
+    int capacity = lesser_int(memberships, EXPLAIN_MAX_SLICES);
+    int n_lists = 1;
+
+    /* A leaf is the first of at most one slice for each combination of keys. */
+    while (n_lists * LONGEST_LIST < memberships / leaves->count)
+        n_lists *= 2;
+
     Builder builder = {
         .host = host,
         .leaves = leaves,
         .slices.of = HOST_NEW(host, Slice, capacity),
         .earlier = HOST_NEW(host, int, capacity),
-        .latest = HOST_NEW(host, int, leaves->count),
+        .n_lists = n_lists,
+        .latest = HOST_NEW(host, int, (size_t)leaves->count *n_lists),
         .place = HOST_NEW_ZEROED(host, int, leaves->count + 1),
         .codes = HOST_NEW(host, int, leaves->count),
     };

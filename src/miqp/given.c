@@ -34,6 +34,9 @@ static long double evaluate_squares(Host *host, const Given *given, const double
 
     for (int i = 0; i < n; i++) {
         gradient[i] = ldexp(gradient[i], ilogb(given->weights[i]) - given->exponent);
+        if (!isfinite(gradient[i]))
+            host_fail(host, STATUS_OUT_OF_RANGE, "problem is beyond double precision",
+                      "Rescale y, or the columns of a.", "The sums for column %d overflow.", i + 1);
         host_work(host, 2);
     }
     host_free(host, callers);

@@ -25,7 +25,7 @@ typedef struct MiqpOptions {
     double max_work;
     double gap;        /* a point that is proven this close to the optimum will do */
     bool accepts_best; /* at a limit, in place of an error */
-    MiqpSearch search; /* one alone is for tests and benchmarks */
+    MiqpSearch search; /* one alone, if the width allows it */
 } MiqpOptions;
 
 #define MIQP_NO_OPTIONS                                                                            \

@@ -36,8 +36,11 @@ Shares shares_for(Host *host, const Problem *problem, const MiqpOptions *options
     shares.runs[SEARCH_PERSPECTIVE] =
         !is_narrow || miqp_accepts_gap(options) ||
         (is_small && n_choices <= CHOICES_FOR_PERSPECTIVE * tree->width);
-    for (MiqpSearch search = SEARCH_REGIONS; options->search != SEARCH_ANY && search < SEARCHES;
-         search++)
+
+    bool is_on_tree = options->search == SEARCH_REGIONS || options->search == SEARCH_FLOORS;
+    bool is_forced = options->search != SEARCH_ANY && (is_narrow || !is_on_tree);
+
+    for (MiqpSearch search = SEARCH_REGIONS; is_forced && search < SEARCHES; search++)
         shares.runs[search] = search == options->search;
     return shares;
 }

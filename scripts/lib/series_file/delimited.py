@@ -6,7 +6,7 @@ from . import Unreadable, notice
 from .numbers import is_missing, is_number
 from .table import PLAIN_TIME_NAME, TIME_NAME, Table, find_time_columns
 from .text import Cell, Row, split
-from .times import is_date, is_epoch, is_serial
+from .times import CLOCK, is_date, is_epoch, is_serial
 
 # Commas come last, as between any of the others they are decimal commas.
 DELIMITERS = "\t;|,"
@@ -35,6 +35,10 @@ def find_delimiter(text: str) -> str:
     for delimiter, count in counts.items():
         if count > max(counts.values()) / 2:
             return delimiter
+    firsts = [row[0].text for d in DELIMITERS for line in sample for row in split(line, d) if row]
+    if clock := next(filter(CLOCK.fullmatch, firsts), None):
+        raise Unreadable(f'"{clock}" is a time of day without a date. From Kibana, download the '
+                         "raw CSV and not the formatted one.")
     raise Unreadable("no row has a time and a value, with a comma, semicolon or tab between them. "
                      "A time is a date such as 2024-01-31 12:00, or a Unix time.")
 

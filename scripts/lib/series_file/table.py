@@ -59,9 +59,6 @@ def find_time_columns(names: list[str], rows: list[Row]) -> list[int]:
     found = (dates or [k for k in epochs + serials if PLAIN_TIME_NAME.fullmatch(names[k])]
              or [k for k in epochs if k in named] or [k for k in serials if k in named]
              or epochs + [k for k in serials if k == 0] or serials)
-    if sample and not found and (clocks := mostly(CLOCK.fullmatch)):
-        raise sample[0][clocks[0]].fault("is a time of day without a date. From Kibana, download "
-                                         "the raw CSV and not the formatted one.")
     if not sample or not found:
         raise Unreadable("no column has a time in most of its rows.")
     if len(found) > 1:
