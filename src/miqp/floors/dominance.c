@@ -249,8 +249,10 @@ ALWAYS_INLINE double ascend(const Dominance *dominance, const double *piece, dou
         return -INFINITY;
     if (n_steps == 0)
         return ascent.bound;
+    /* GCC cannot see that a challenge is used only once it has been found. */
+    challenge.lead = 0;
     for (int i = 0; i < d; i++)
-        ascent.x[i] = 0;
+        ascent.x[i] = challenge.gradient[i] = 0;
     move_against(ascent.factors, y, 1, ascent.x, d);
     for (int step = 0; step < n_steps && ascent.bound < level; step++) {
         double missing = level - ascent.bound;
