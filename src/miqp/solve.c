@@ -199,7 +199,7 @@ MiqpSolution miqp_minimise_squares(Host *host, const Squares *squares, const dou
     }
     if (!is_in_range)
         host_fail(host, STATUS_OUT_OF_RANGE, "problem is beyond double precision", "Rescale y.",
-                  "Its sum of squares is about %.3Lg.", at_zero);
+                  "Its sum of squares overflows.");
     host_free(host, zeros);
 
     MiqpSolution solution =
