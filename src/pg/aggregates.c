@@ -3,7 +3,6 @@
 
 #include "catalog/pg_type.h"
 #include "funcapi.h"
-#include "utils/lsyscache.h"
 
 #include "series/events.h"
 #include "series/tune.h"
@@ -59,20 +58,6 @@ static const Input *collected(FunctionCallInfo fcinfo)
     if (!AggCheckCallContext(fcinfo, NULL))
         elog(ERROR, "final function called outside an aggregate");
     return (const Input *)PG_GETARG_POINTER(0);
-}
-
-/* Looks the result's type up once a query, not once a group. */
-static const RecordType *result_type(FunctionCallInfo fcinfo, RecordType *(*look_up)(Oid type))
-{
-    FmgrInfo *function = fcinfo->flinfo;
-
-    if (!function->fn_extra) {
-        MemoryContext caller = MemoryContextSwitchTo(function->fn_mcxt);
-
-        function->fn_extra = look_up(get_func_rettype(function->fn_oid));
-        MemoryContextSwitchTo(caller);
-    }
-    return function->fn_extra;
 }
 
 SQL_FUNCTION(esoc_detect_final)

@@ -168,11 +168,16 @@ static Datum cause_datum(const RecordType *type, const Cause *cause)
     return HeapTupleGetDatum(heap_form_tuple(type->descriptor, values, nulls));
 }
 
-SQL_FUNCTION(esoc_explain_final)
+static RecordType *cause_type(Oid type)
 {
     static const Oid columns[] = {JSONBOID,  INT8OID,   FLOAT8OID, FLOAT8OID,
                                   FLOAT8OID, FLOAT8OID, FLOAT8OID};
 
+    return record_type(type, columns, lengthof(columns));
+}
+
+SQL_FUNCTION(esoc_explain_final)
+{
     if (!AggCheckCallContext(fcinfo, NULL))
         elog(ERROR, "final function called outside an aggregate");
 
@@ -183,8 +188,7 @@ SQL_FUNCTION(esoc_explain_final)
     if (causes.is_unknown)
         PG_RETURN_NULL();
 
-    const RecordType *type =
-        record_type(get_func_rettype(fcinfo->flinfo->fn_oid), columns, lengthof(columns));
+    const RecordType *type = result_type(fcinfo, cause_type);
     Datum *elements = palloc(causes.count * sizeof(Datum));
 
     for (int k = 0; k < causes.count; k++)

@@ -25,8 +25,7 @@ struct OptionSpec {
 /* Fills `target` from `options`. SQL NULL and JSON null leave things as they are. */
 void options_read(Jsonb *options, const OptionSpec *specs, int n_specs, void *target);
 
-/* Raises an error if a later row's options are not the first's. `whole` is what the rows make up.
- */
+/* Raises an error if a row's options are not the first's. `whole` is what the rows make up. */
 void options_require_same(Jsonb *first, NullableDatum options, const char *whole);
 
 bool option_in_range(const OptionSpec *spec, double number);

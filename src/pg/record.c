@@ -28,6 +28,19 @@ RecordType *record_type(Oid type, const Oid *column_types, int n_columns)
     return result;
 }
 
+const RecordType *result_type(FunctionCallInfo fcinfo, RecordType *(*look_up)(Oid type))
+{
+    FmgrInfo *function = fcinfo->flinfo;
+
+    if (!function->fn_extra) {
+        MemoryContext caller = MemoryContextSwitchTo(function->fn_mcxt);
+
+        function->fn_extra = look_up(get_func_rettype(function->fn_oid));
+        MemoryContextSwitchTo(caller);
+    }
+    return function->fn_extra;
+}
+
 static Size widest_record(const RecordType *type)
 {
     return type->blank->t_hoff + type->descriptor->natts * sizeof(int64);

@@ -12,6 +12,7 @@
 #include <math.h>
 
 #include "access/htup_details.h"
+#include "fmgr.h"
 #include "utils/array.h"
 
 /* Writes the columns of one record in order, into zeroed memory. It fits two registers. */
@@ -63,6 +64,9 @@ typedef struct RecordType {
  * error if the columns are not of column_types[n_columns].
  */
 RecordType *record_type(Oid type, const Oid *column_types, int n_columns);
+
+/* Looks a function's result type up once a query, not once a group. It takes over fn_extra. */
+const RecordType *result_type(FunctionCallInfo fcinfo, RecordType *(*look_up)(Oid type));
 
 Datum record_datum(const RecordType *type, RecordFill fill, const void *source, int index);
 ArrayType *record_array(const RecordType *type, RecordFill fill, const void *source, int count);
