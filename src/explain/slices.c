@@ -51,9 +51,9 @@ static int *list_of(const Builder *builder, Slice slice)
                             ((hash ^ hash >> 16) & (builder->n_lists - 1))];
 }
 
-static bool has_twin(const Builder *builder, Slice slice)
+static bool has_twin(const Builder *builder, Slice slice, int latest)
 {
-    for (int s = *list_of(builder, slice); s != NO_SLICE; s = builder->earlier[s]) {
+    for (int s = latest; s != NO_SLICE; s = builder->earlier[s]) {
         const Slice *other = &builder->slices.of[s];
 
         host_work(builder->host, 1);
@@ -70,16 +70,17 @@ static bool has_twin(const Builder *builder, Slice slice)
 static void add_if_new(Builder *builder, Slice slice)
 {
     Slices *slices = &builder->slices;
+    int *latest = list_of(builder, slice);
 
-    if (has_twin(builder, slice))
+    if (has_twin(builder, slice, *latest))
         return;
     if (slices->count == EXPLAIN_MAX_SLICES)
         host_fail(builder->host, STATUS_LIMIT_EXCEEDED, "too many slices to explain", WAY_OUT,
                   "The keys divide the rows in more than %d different ways.", EXPLAIN_MAX_SLICES);
     slice.leaves = memmove(builder->free_space, slice.leaves, slice.count * sizeof(int));
     builder->free_space += slice.count;
-    builder->earlier[slices->count] = *list_of(builder, slice);
-    *list_of(builder, slice) = slices->count;
+    builder->earlier[slices->count] = *latest;
+    *latest = slices->count;
     slices->of[slices->count++] = slice;
 }
 
@@ -204,7 +205,7 @@ Slices slices_of(Host *host, const Leaves *leaves, const Changes *changes, int d
         .slices.of = HOST_NEW(host, Slice, capacity),
         .earlier = HOST_NEW(host, int, capacity),
         .n_lists = n_lists,
-        .latest = HOST_NEW(host, int, (size_t)leaves->count *n_lists),
+        .latest = HOST_NEW(host, int, ((size_t)leaves->count * n_lists)),
         .place = HOST_NEW_ZEROED(host, int, leaves->count + 1),
         .codes = HOST_NEW(host, int, leaves->count),
     };
